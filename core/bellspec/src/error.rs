@@ -2,10 +2,17 @@
 
 use std::path::PathBuf;
 
+use crate::{LocalBoundError, SpecError};
+
 /// A result whose error is bellspec's.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a question got no answer.
+///
+/// The [jobs](crate#jobs) report bad input with its facts, as [`Spec`](Self::Spec),
+/// [`Contents`](Self::Contents) or [`BadOption`](Self::BadOption), where it has a place or belongs to one
+/// option. The other functions report the same as [`Invalid`](Self::Invalid). A message that names an option
+/// does so in a form that [`spell_options`](crate::spell_options) can rewrite.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -37,23 +44,88 @@ pub enum Error {
     /// A computation that did not converge, or a check that did not pass.
     #[error("{0}")]
     Failed(String),
+    /// A mistake in the text of a spec, or a declared bound that is false.
+    #[error("{shown}")]
+    #[non_exhaustive]
+    Spec {
+        /// The mistake, with its span in the text.
+        mistake: Box<SpecError>,
+        /// Where it stands.
+        place: Box<Place>,
+        /// The message, and under it the line with the mistake marked.
+        shown: String,
+    },
+    /// A file or a text whose contents cannot be read as what was asked for.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Contents {
+        /// Where the fault stands.
+        place: Box<Place>,
+        /// The reader's own error, whose message names the place. It can be downcast to the reader's type.
+        cause: Box<dyn std::error::Error + Send + Sync>,
+    },
+    /// An option whose value makes no sense, or does not go with the others.
+    #[error("option `{name}`: {problem}")]
+    #[non_exhaustive]
+    BadOption {
+        /// The option, named as the request's field is.
+        name: &'static str,
+        /// What is wrong with it.
+        problem: String,
+    },
+    /// Work that was stopped because [`Progress::is_cancelled`](crate::Progress::is_cancelled) said so.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// A place in a file or a text, as far as it is known. Lines and columns count from 1.
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file, unless the text came from elsewhere.
+    pub file: Option<String>,
+    /// The line, or the row of a sheet.
+    pub line: Option<u64>,
+    /// The character in that line, or the cell in that row.
+    pub column: Option<u64>,
 }
 
 impl Error {
     /// Whether the input is at fault, as opposed to the computation.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::Failed(_))
+        !matches!(self, Self::Failed(_) | Self::Cancelled)
+    }
+
+    /// Where in the input the fault stands, if it stands in one place.
+    pub fn place(&self) -> Option<&Place> {
+        match self {
+            Self::Spec { place, .. } | Self::Contents { place, .. } => Some(place),
+            _ => None,
+        }
+    }
+
+    #[cfg(feature = "solvers")]
+    pub(crate) fn option(name: &'static str, problem: impl ToString) -> Self {
+        Self::BadOption { name, problem: problem.to_string() }
+    }
+
+    /// Bad input as [`Invalid`](Self::Invalid), for the functions that promise that variant.
+    pub(crate) fn into_invalid(self) -> Self {
+        match self {
+            Self::Spec { .. } | Self::Contents { .. } | Self::BadOption { .. } => Self::Invalid(self.to_string()),
+            other => other,
+        }
     }
 }
 
-impl From<bellspec_exact::SpecError> for Error {
-    fn from(error: bellspec_exact::SpecError) -> Self {
+impl From<SpecError> for Error {
+    fn from(error: SpecError) -> Self {
         Self::Invalid(error.to_string())
     }
 }
 
-impl From<bellspec_exact::LocalBoundError> for Error {
-    fn from(error: bellspec_exact::LocalBoundError) -> Self {
+impl From<LocalBoundError> for Error {
+    fn from(error: LocalBoundError) -> Self {
         Self::TooLarge(error.to_string())
     }
 }

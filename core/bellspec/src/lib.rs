@@ -26,6 +26,11 @@
 //! | design an inequality | `design`, `design_for_visibility` |
 //! | check a proof | [`Certificate::verify`] |
 //!
+//! # Jobs
+//!
+//! Each command of the command line is one function of the module `jobs`, from a request to a result that
+//! can be printed or serialised. Start there to do what a command does, and use the table for its parts.
+//!
 //! # Cargo features
 //!
 //! - `solvers`, on by default: all that needs floating-point optimisation. Without it there remain specs,
@@ -45,6 +50,8 @@ pub mod experiment;
 mod fidelity;
 mod files;
 #[cfg(feature = "solvers")]
+pub mod jobs;
+#[cfg(feature = "solvers")]
 mod linear;
 mod load;
 mod local;
@@ -59,6 +66,7 @@ mod program;
 mod progress;
 #[cfg(feature = "solvers")]
 mod reduction;
+mod spelling;
 #[cfg(feature = "solvers")]
 mod strategy;
 mod table;
@@ -66,7 +74,7 @@ mod table;
 pub use bellspec_catalog as catalog;
 pub use bellspec_exact::{
     Amplitude, Certificate, Constraint, Event, Expression, ExpressionError, Face, IndexMap, Letter,
-    LocalBound, LocalBoundError, Measurement, Notation, Party, ProofError, Relation, Rounding, Scenario,
+    LocalBound, LocalBoundError, LocalModel, Measurement, Notation, Party, ProofError, Relation, Rounding, Scenario,
     ScenarioError, Sense, Setting, Spec, SpecError, SpecWarning, State, Statement, StaticSpec, Strategy,
     StrategyTable, Surd, Tables, Term, Theorem, parse_angle, parse_constraint, parse_expression,
     parse_number,
@@ -74,11 +82,12 @@ pub use bellspec_exact::{
 pub use bellspec_macros::bell;
 #[cfg(feature = "solvers")]
 pub use bellspec_sdp::{self as sdp, Backend, Solver};
-pub use error::{Error, Result};
+pub use error::{Error, Place, Result};
 pub use files::read_certificate;
 pub use load::{load_spec, load_spec_with};
 pub use local::local_bound;
 pub use progress::{Progress, Silent};
+pub use spelling::spell_options;
 pub use table::{CoefficientTable, Marginals, TableLayout};
 
 #[cfg(feature = "solvers")]

@@ -5,7 +5,7 @@ use std::path::Path;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use bellspec_exact::{MAX_SPEC_BYTES, Spec, SpecError, parse_number, text};
 
-use crate::{Error, Progress, Result, Silent, catalog};
+use crate::{Error, Place, Progress, Result, Silent, catalog};
 
 /// The most characters that are shown on either side of a mistake, and of the mistake itself.
 const CONTEXT: usize = 120;
@@ -20,14 +20,30 @@ pub fn load_spec(name_or_path: impl AsRef<Path>) -> Result<Spec> {
 
 /// Like [`load_spec`], and hands each warning about a file to [`Progress::warning`].
 pub fn load_spec_with(name_or_path: impl AsRef<Path>, progress: &dyn Progress) -> Result<Spec> {
-    let path = name_or_path.as_ref();
+    let spec = load_unchecked(name_or_path.as_ref(), progress).and_then(|loaded| loaded.checked(progress));
+    spec.map_err(Error::into_invalid)
+}
+
+/// A spec whose declared bound is yet to be checked, with the text that it came from.
+pub(crate) struct Unchecked {
+    pub spec: Spec,
+    text: Option<Text>,
+}
+
+struct Text {
+    source: String,
+    file: Option<String>,
+}
+
+/// Loads a spec, and leaves its declared bound to [`Unchecked::checked`].
+pub(crate) fn load_unchecked(path: &Path, progress: &dyn Progress) -> Result<Unchecked> {
     let name = path.to_string_lossy();
     if let Some(spec) = catalog::get(&name) {
-        return Ok(spec.clone());
+        return Ok(Unchecked::built(spec.clone()));
     }
     if !path.exists() {
         if let Some(member) = family_member(&name) {
-            return member;
+            return member.map(Unchecked::built);
         }
         if !name.contains(['/', '\\', '.']) {
             return Err(unknown_name(&name));
@@ -35,17 +51,45 @@ pub fn load_spec_with(name_or_path: impl AsRef<Path>, progress: &dyn Progress) -
     }
     let source =
         text::read_file(path, MAX_SPEC_BYTES).map_err(|source| Error::File { path: path.into(), source })?;
-    let refusal = |error| Error::Invalid(in_context(&error, &source, &name));
-    let spec = Spec::parse(&source).map_err(refusal)?;
-    spec.warnings().iter().for_each(|warning| progress.warning(&in_context(warning, &source, &name)));
-    if spec.declared_bound().is_some() {
-        // The result is kept, and the check below reports a refusal at its place.
-        let _ = crate::local_bound(&spec, progress);
+    Unchecked::parse(source, Some(name.into_owned()), progress)
+}
+
+impl Unchecked {
+    /// A spec that has no text. Whoever built it answers for its declared bound.
+    pub fn built(spec: Spec) -> Self {
+        Self { spec, text: None }
     }
-    if let Some(slack) = spec.check_declared_bound().map_err(refusal)? {
-        progress.warning(&in_context(&slack, &source, &name));
+
+    pub fn parse(source: String, file: Option<String>, progress: &dyn Progress) -> Result<Self> {
+        let text = Text { source, file };
+        let spec = Spec::parse(&text.source).map_err(|mistake| text.refusal(mistake))?;
+        spec.warnings().iter().for_each(|warning| progress.warning(&text.shown(warning)));
+        Ok(Self { spec, text: Some(text) })
     }
-    Ok(spec)
+
+    /// The spec, if its declared bound holds. One that is not attained gives a warning.
+    pub fn checked(&self, progress: &dyn Progress) -> Result<Spec> {
+        if let (Some(text), Some(_)) = (&self.text, self.spec.declared_bound()) {
+            // The result is kept, and the check below reports a refusal at its place.
+            let _ = crate::local_bound(&self.spec, progress);
+            progress.proceed()?;
+            let slack = self.spec.check_declared_bound().map_err(|mistake| text.refusal(mistake))?;
+            slack.iter().for_each(|slack| progress.warning(&text.shown(slack)));
+        }
+        Ok(self.spec.clone())
+    }
+}
+
+impl Text {
+    fn shown(&self, remark: &SpecError) -> String {
+        in_context(remark, &self.source, self.file.as_deref().unwrap_or("the spec"))
+    }
+
+    fn refusal(&self, mistake: SpecError) -> Error {
+        let (line, column) = mistake.position(&self.source).map(|(l, c)| (l as u64, c as u64)).unzip();
+        let place = Box::new(Place { file: self.file.clone(), line, column });
+        Error::Spec { shown: self.shown(&mistake), mistake: Box::new(mistake), place }
+    }
 }
 
 /// `mermin(12)`, or `mermin12` and `tilted-chsh:0.5`, which need no quotes in a shell.

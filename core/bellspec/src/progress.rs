@@ -1,4 +1,6 @@
-//! How long work tells its caller that it is alive.
+//! How long work tells its caller that it is alive, and how the caller stops it.
+
+use crate::{Error, Result};
 
 /// A listener for long work. Every method does nothing by default.
 pub trait Progress: Sync {
@@ -13,6 +15,19 @@ pub trait Progress: Sync {
 
     /// Something doubtful in the input, which did not stop the work.
     fn warning(&self, _message: &str) {}
+
+    /// Whether the work should stop. Long work asks between its steps, from any thread, and then fails with
+    /// [`Error::Cancelled`]. Once this has said yes, it must go on saying so.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+}
+
+impl dyn Progress + '_ {
+    /// Fails if the work has been cancelled.
+    pub(crate) fn proceed(&self) -> Result<()> {
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
 }
 
 /// The listener that ignores everything.

@@ -1,5 +1,6 @@
 //! Flags that several commands share.
 
+use bellspec::jobs::{Extracting, Solving};
 use bellspec::{
     Backend, Error, ExtractionChoice, FidelityOptions, Progress, Result, RowChoice, Surd, parse_number,
 };
@@ -30,6 +31,22 @@ pub struct SolverFlags {
     /// Print the solver's result without proving it
     #[arg(long)]
     pub no_proof: bool,
+}
+
+impl From<SolverFlags> for Solving {
+    fn from(flags: SolverFlags) -> Self {
+        let mut solving = Self::default();
+        (solving.solver, solving.no_symmetry, solving.no_proof) = (flags.solver, flags.no_symmetry, flags.no_proof);
+        solving
+    }
+}
+
+impl From<ExtractionFlags> for Extracting {
+    fn from(flags: ExtractionFlags) -> Self {
+        let mut extracting = Self::default();
+        (extracting.extraction, extracting.rows, extracting.effort) = (flags.extraction, flags.rows, flags.effort);
+        extracting
+    }
 }
 
 impl ExtractionFlags {

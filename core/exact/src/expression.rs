@@ -136,6 +136,38 @@ impl Expression {
         self.coefficient(&vec![None; self.scenario.party_count()]).cloned().unwrap_or_default()
     }
 
+    /// The expression less its constant term.
+    pub fn without_constant(&self) -> Self {
+        let mut rest = self.clone();
+        rest.terms.remove(&vec![None; self.scenario.party_count()]);
+        rest
+    }
+
+    /// The sum of the sizes of all terms but the constant. No behaviour of any kind gives a value further
+    /// than this from the constant.
+    pub fn reach(&self) -> Surd {
+        let varying = self.terms.iter().filter(|(term, _)| term.iter().any(Option::is_some));
+        varying.map(|(term, value)| value.abs() * Surd::from(self.multiplicity(term))).sum()
+    }
+
+    /// Σ weight × expression, for expressions of one scenario.
+    ///
+    /// # Errors
+    /// If a term is not of that scenario, or if a large symmetric expression would have to be written out.
+    pub fn weighted_sum(scenario: &Scenario, parts: &[(Surd, &Self)]) -> Result<Self, ExpressionError> {
+        let parts: Vec<_> = parts.iter().filter(|(weight, _)| !weight.is_zero()).collect();
+        let symmetric = all_alike(scenario) && parts.iter().all(|(_, part)| part.symmetric);
+        let mut terms = Vec::new();
+        for (weight, part) in parts {
+            let own = match symmetric {
+                true => part.terms.iter().map(|(term, value)| (term.clone(), value)).collect(),
+                false => part.expanded_terms()?,
+            };
+            terms.extend(own.into_iter().map(|(term, value)| (term, weight * value)));
+        }
+        if symmetric { Self::symmetric(scenario.clone(), terms) } else { Self::new(scenario.clone(), terms) }
+    }
+
     /// The expression times a number.
     pub fn scaled(&self, factor: &Surd) -> Self {
         let terms = self.terms.iter().map(|(term, value)| (term.clone(), value * factor));

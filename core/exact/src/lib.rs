@@ -24,7 +24,7 @@ pub use language::{
     Budget, MAX_SPEC_BYTES, SpecError, SpecWarning, parse_angle, parse_constraint, parse_expression,
     parse_number, parse_numbers,
 };
-pub use local::{Face, LocalBound, LocalBoundError, Strategy, StrategyTable};
+pub use local::{Face, LocalBound, LocalBoundError, LocalModel, Strategy, StrategyTable};
 pub use measurement::Measurement;
 pub use moments::{IndexMap, ProofError};
 pub use notation::{Event, Notation};

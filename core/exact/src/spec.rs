@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::language::{Span, counted};
 use crate::{
-    Expression, IndexMap, LocalBound, LocalBoundError, Measurement, Party, Scenario, SpecError, SpecWarning,
+    Expression, IndexMap, LocalBound, LocalBoundError, LocalModel, Measurement, Party, Scenario, SpecError, SpecWarning,
     State, StrategyTable, Surd,
 };
 
@@ -44,6 +44,16 @@ pub struct Constraint {
     pub relation: Relation,
 }
 
+impl Constraint {
+    /// Whether the constraint is met when its left side has this value.
+    pub fn holds_at(&self, value: &Surd) -> bool {
+        match self.relation {
+            Relation::Zero => value.sign().is_eq(),
+            Relation::NonNegative => value.sign().is_ge(),
+        }
+    }
+}
+
 /// What a [`Constraint`] asks of its expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {
@@ -71,6 +81,7 @@ pub(crate) struct Parts {
     pub bound_span: Option<Span>,
     warnings: Vec<SpecWarning>,
     pub local_bound: OnceLock<Result<LocalBound, LocalBoundError>>,
+    pub local_model: OnceLock<Result<Option<LocalModel>, LocalBoundError>>,
     pub strategy_table: OnceLock<Result<StrategyTable, LocalBoundError>>,
     pub index_map: OnceLock<Option<IndexMap>>,
 }
@@ -93,6 +104,7 @@ impl Spec {
             bound_span: None,
             warnings: Vec::new(),
             local_bound: OnceLock::new(),
+            local_model: OnceLock::new(),
             strategy_table: OnceLock::new(),
             index_map: OnceLock::new(),
         })))
@@ -128,7 +140,7 @@ impl Spec {
         Ok(self.edit(|parts| (parts.declared_bound, parts.bound_span) = (Some(bound), None)))
     }
 
-    /// Sets the side constraints. They bind the quantum and no-signalling bounds, not the local one.
+    /// Sets the side constraints, which are conditions of every bound on the spec.
     pub fn with_constraints(self, constraints: Vec<Constraint>) -> Result<Self, SpecError> {
         for constraint in &constraints {
             if constraint.expression.scenario() != self.scenario() {
@@ -138,7 +150,7 @@ impl Spec {
             }
             check_coefficients(&constraint.expression)?;
         }
-        Ok(self.edit(|parts| parts.constraints = constraints))
+        Ok(self.edit(|parts| (parts.constraints, parts.local_model) = (constraints, OnceLock::new())))
     }
 
     /// Sets the text that [`to_source`](Self::to_source) writes as the leading comment.
@@ -186,6 +198,11 @@ impl Spec {
     /// The side constraints.
     pub fn constraints(&self) -> &[Constraint] {
         &self.0.constraints
+    }
+
+    /// The Bell expression, and then the left side of each side constraint.
+    pub fn expressions(&self) -> Vec<&Expression> {
+        [self.expression()].into_iter().chain(self.constraints().iter().map(|given| &given.expression)).collect()
     }
 
     /// The target state, if the spec states one.

@@ -127,8 +127,9 @@ impl Subject<'_> {
     fn draft_with(self, fixed: Fixed, words: usize) -> Result<Draft> {
         let scenario = self.spec.scenario();
         let rows = rows(self.spec, words, fixed.smallest_rows().1)?;
+        let expressions = self.spec.expressions();
         let invariants =
-            Invariants { expressions: &[self.spec.expression()], supports: self.supports, rows: &rows };
+            Invariants { expressions: &expressions, supports: self.supports, rows: &rows };
         let frames = Frames { ideal: self.ideal, extraction: fixed };
         let symmetry =
             invariants.classes(&|first, second, renaming| frames.admit(first, second, renaming))?;

@@ -1,6 +1,6 @@
 //! The program min ⟨F⟩ subject to ⟨B⟩ ≥ Q for one extraction, and the line that its dual proves.
 
-use bellspec_exact::certificate::{Certificate, Claim, Number, Relaxation};
+use bellspec_exact::certificate::{Certificate, Claim, Number, Operator, Relaxation};
 use bellspec_sdp::Solution;
 
 use super::draft::{Draft, ratio};
@@ -22,12 +22,12 @@ pub(super) struct FidelityProgram {
 
 impl FidelityProgram {
     pub fn new(spec: &Spec, draft: Draft, settings: &Settings) -> Result<Self> {
-        let relaxation = settings.relaxation(spec, &draft.plan, Some(&draft.extraction))?;
+        let relaxation = settings.relaxation(spec, &draft.plan, &draft.extraction)?;
         let length = relaxation.matrix_moments();
         let outside = || Error::Failed("the rows do not hold the fidelity and the inequality".into());
         let bell =
             Normalised::new(relaxation.bell(), length).ok_or_else(outside)?.oriented(spec.sense().sign());
-        let (numerators, denominator) = relaxation.fidelity().ok_or_else(outside)?;
+        let Operator { numerators, denominator, .. } = relaxation.objective();
         let mut fidelity = vec![0.0; length];
         for (&moment, numerator) in numerators {
             *fidelity.get_mut(moment as usize).ok_or_else(outside)? = ratio(numerator, denominator);
@@ -65,12 +65,13 @@ impl FidelityProgram {
         value: &Surd,
     ) -> Result<(Line, Certificate)> {
         let factors = program.factors(solution, 1.0);
-        let intercept = shortened(&self.relaxation.intercept(&slope, &factors)?, Rounding::Down);
+        let intercept = shortened(&self.relaxation.intercept(&slope, &vec![Surd::default(); self.spec.constraints().len()], &factors)?, Rounding::Down);
         let claim = Claim::Fidelity {
             slope: Number(slope.clone()),
             intercept: Number(intercept.clone()),
             value: Number(value.clone()),
             extraction: self.draft.extraction.clone(),
+            multipliers: None,
         };
         let plan = &self.draft.plan;
         let certificate =

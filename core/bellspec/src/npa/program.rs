@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bellspec_exact::certificate::{Certificate, Claim, Number, Relaxation};
+use bellspec_exact::certificate::{BellValue, Certificate, Claim, Number, Relaxation};
 use bellspec_exact::moments::Symmetry;
 use bellspec_exact::{Relation, Sense};
 use bellspec_sdp::{Solution, Status};
@@ -28,13 +28,8 @@ pub struct NpaProgram<'a> {
     settings: Settings<'a>,
 }
 
-/// The Bell expression, and then those of the side constraints.
-fn expressions(spec: &Spec) -> Vec<&Expression> {
-    [spec.expression()].into_iter().chain(spec.constraints().iter().map(|given| &given.expression)).collect()
-}
-
 pub(super) fn plan(spec: &Spec, rows: &RowSet, settings: &Settings) -> Result<Plan> {
-    let invariants = Invariants { expressions: &expressions(spec), supports: &[], rows };
+    let invariants = Invariants { expressions: &spec.expressions(), supports: &[], rows };
     let plain = || Plan::plain(spec.scenario(), Symmetry::trivial(spec.scenario()), rows);
     if settings.symmetry { invariants.reduced() } else { plain() }
 }
@@ -53,7 +48,7 @@ impl<'a> NpaProgram<'a> {
         plan: Plan,
         settings: Settings<'a>,
     ) -> Result<Self> {
-        let relaxation = settings.relaxation(spec, &plan, None)?;
+        let relaxation = settings.relaxation(spec, &plan, &BellValue)?;
         let normalised = |linear| {
             Normalised::new(linear, relaxation.matrix_moments())
                 .ok_or_else(|| too_low(spec, &level, &plan, &relaxation))
@@ -160,7 +155,7 @@ impl<'a> NpaProgram<'a> {
 /// The error that names a term outside the moment matrix.
 fn too_low(spec: &Spec, level: &NpaLevel, plan: &Plan, relaxation: &Relaxation) -> Error {
     let mut quotient = relaxation.quotient().clone();
-    let terms = expressions(spec).into_iter().flat_map(|expression| match expression.expanded_terms() {
+    let terms = spec.expressions().into_iter().flat_map(|expression| match expression.expanded_terms() {
         Ok(terms) => terms.into_iter().map(|(term, _)| term).collect::<Vec<_>>(),
         Err(_) => expression.stored_terms().map(|(term, _)| term.clone()).collect(),
     });
@@ -178,6 +173,6 @@ fn too_low(spec: &Spec, level: &NpaLevel, plan: &Plan, relaxation: &Relaxation) 
 
 /// The first whole level that contains every term.
 pub(super) fn lowest_level(spec: &Spec) -> usize {
-    let terms = expressions(spec).into_iter().flat_map(Expression::stored_terms);
+    let terms = spec.expressions().into_iter().flat_map(Expression::stored_terms);
     terms.map(|(term, _)| term.iter().flatten().count().div_ceil(2)).fold(1, usize::max)
 }

@@ -1,6 +1,6 @@
 //! The options that fidelity bounds and quantum bounds share.
 
-use bellspec_exact::certificate::{Extraction, Relaxation};
+use bellspec_exact::certificate::{Objective, Relaxation};
 use bellspec_sdp::{Backend, Solver};
 
 use crate::reduction::Plan;
@@ -26,11 +26,11 @@ impl Settings<'_> {
         &self,
         spec: &Spec,
         plan: &Plan,
-        extraction: Option<&Extraction>,
+        objective: &dyn Objective,
     ) -> Result<Relaxation> {
         self.progress.stage("building the relaxation", Some(plan.rows.blocks.len() as u64));
         let finished = |blocks: usize| self.progress.reached(blocks as u64);
-        Ok(Relaxation::new(spec, &plan.symmetry, &plan.rows, extraction, &finished)?)
+        Ok(Relaxation::new(spec, &plan.symmetry, &plan.rows, objective, &finished)?)
     }
 }
 

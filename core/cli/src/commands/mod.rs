@@ -40,7 +40,7 @@ pub enum Command {
 impl Command {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
         match self {
-            Self::List(command) => command.run(),
+            Self::List(command) => command.run(progress),
             Self::Show(command) => command.run(progress),
             Self::Import(command) => command.run(progress),
             Self::Bounds(command) => command.run(progress),

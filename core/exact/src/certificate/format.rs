@@ -1,13 +1,13 @@
-//! The certificate file, version 1. docs/certificate.md describes it field by field.
+//! The certificate file, versions 1 and 2. docs/certificate.md describes it field by field.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Extraction;
 use crate::moments::{ProofError, Rows, Symmetry, require};
 use crate::{Spec, Surd};
 
 const FORMAT: &str = "bellspec-certificate";
-const VERSION: u64 = 1;
+const NEWEST_VERSION: u64 = 2;
 
 /// A bound with its proof, as it is stored. Nothing in it counts until it is [verified](Self::verify).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,6 +36,9 @@ pub enum Claim {
         value: Number,
         /// What F is the fidelity of.
         extraction: Extraction,
+        /// One weight for each side constraint. Without them the line holds whatever the constraints say.
+        #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+        multipliers: Option<Vec<Number>>,
     },
     /// B ≤ limit, or B ≥ limit for a `>=` inequality.
     QuantumBound {
@@ -44,6 +47,21 @@ pub enum Claim {
         /// One weight for each side constraint.
         multipliers: Vec<Number>,
     },
+}
+
+impl Claim {
+    /// The oldest format that can express the claim, which is the one that it is written in.
+    fn version(&self) -> u64 {
+        match self {
+            Self::Fidelity { multipliers: Some(_), .. } => 2,
+            Self::Fidelity { multipliers: None, .. } | Self::QuantumBound { .. } => 1,
+        }
+    }
+}
+
+/// A field that may be left out, but may not be `null`.
+fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(field: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(field).map(Some)
 }
 
 /// An exact number, stored as a string in the spec language.
@@ -84,7 +102,7 @@ impl Certificate {
     pub fn new(spec: &Spec, claim: Claim, symmetry: Symmetry, rows: Rows, factors: Vec<Factor>) -> Self {
         Self {
             format: FORMAT.into(),
-            version: VERSION,
+            version: claim.version(),
             spec: spec.to_source(),
             claim,
             symmetry,
@@ -104,12 +122,22 @@ impl Certificate {
             |error: serde_json::Error| ProofError::Invalid(format!("not a bellspec certificate: {error}"));
         let header: Header = serde_json::from_str(text).map_err(unreadable)?;
         require(header.format == FORMAT, "not a bellspec certificate: its `format` is another")?;
-        let unknown = format!(
-            "the certificate has format version {}, and this bellspec reads version {VERSION}",
-            header.version
-        );
-        require(header.version == VERSION, &unknown)?;
-        serde_json::from_str(text).map_err(unreadable)
+        let certificate: Self = match header.version {
+            // Version 2 only adds a field.
+            1 | 2 => serde_json::from_str(text).map_err(unreadable)?,
+            other => {
+                return Err(ProofError::Invalid(format!(
+                    "the certificate has format version {other}, and this bellspec reads versions 1 to {NEWEST_VERSION}"
+                )));
+            }
+        };
+        certificate.check_version().map(|()| certificate)
+    }
+
+    /// Refuses a field that the file's version does not have, which an older checker would not read alike.
+    pub(super) fn check_version(&self) -> Result<(), ProofError> {
+        let known = (self.claim.version()..=NEWEST_VERSION).contains(&self.version);
+        require(known, "not a bellspec certificate: its claim does not belong to its format version")
     }
 
     /// The file's text: one line for each top-level field, so that the claim can be read at a glance.

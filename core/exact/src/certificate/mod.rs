@@ -1,11 +1,13 @@
 //! Certificates: bounds with a proof that exact arithmetic can check.
 //!
-//! A proof is an identity between operators, H = floor + Σ g†g + r, in which H is F − aB for a fidelity
-//! and −B for a quantum bound. The squares are positive and every word in the remainder r has norm at
-//! most 1, so H ≥ floor − ‖r‖₁ in every quantum strategy, however the squares were found.
+//! A proof is an identity between operators, O − aB − Σ λₖCₖ = floor + Σ g†g + r. The objective O is
+//! the fidelity, or 0 for a bound on the Bell value B, and the Cₖ are the side constraints. The squares are
+//! positive and every word in the remainder r has norm at most 1. So O ≥ aB + floor − ‖r‖₁ in every quantum
+//! strategy that meets the constraints, however the squares were found.
 
 mod channel;
 mod format;
+mod objective;
 mod relaxation;
 mod target;
 mod theorem;
@@ -13,6 +15,7 @@ mod verify;
 
 pub use channel::{Channel, Extraction};
 pub use format::{Certificate, Claim, Factor, Number};
+pub use objective::{BellValue, Objective, Operator};
 pub use relaxation::{Linear, Relaxation};
 pub use target::{Fidelity, MAX_QUBITS, rotated_target};
 pub use theorem::{Statement, Theorem};

@@ -7,8 +7,8 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
-use super::{Extraction, Factor, Fidelity};
-use crate::moments::{Algebra, Block, ProofError, Quotient, Reduced, Rows, Symmetry, require};
+use super::{Factor, Objective, Operator};
+use crate::moments::{Algebra, Block, ProofError, Quotient, Rows, Symmetry, require};
 use crate::{Expression, Relation, Sense, Spec, Surd};
 
 /// A linear function of the moments. Moment 0 is the constant 1.
@@ -24,18 +24,17 @@ pub struct Relaxation {
     matrix_moments: usize,
     bell: Linear<Surd>,
     constraints: Vec<Linear<Surd>>,
-    /// The fidelity's numerators with all its errors, and their denominator.
-    fidelity: Option<(Reduced<BigInt>, BigInt)>,
+    objective: Operator,
 }
 
 impl Relaxation {
-    /// The relaxation for a fidelity if there is an extraction, and else for a quantum bound, which alone
-    /// uses the spec's side constraints. `finished` hears how many blocks are done.
+    /// The relaxation that bounds `objective` under the spec's side constraints. `finished` hears how many
+    /// blocks are done.
     pub fn new(
         spec: &Spec,
         symmetry: &Symmetry,
         rows: &Rows,
-        extraction: Option<&Extraction>,
+        objective: &dyn Objective,
         finished: &dyn Fn(usize),
     ) -> Result<Self, ProofError> {
         let mut algebra = Algebra::new(spec.scenario(), symmetry)?;
@@ -47,12 +46,10 @@ impl Relaxation {
         let matrix_moments = quotient.moment_count();
         let mut invariant = |expression: &Expression| quotient.invariant(&symmetry.aligned(expression)?);
         let bell = invariant(spec.expression())?;
-        let used = if extraction.is_some() { &[] } else { spec.constraints() };
         let constraints =
-            used.iter().map(|constraint| invariant(&constraint.expression)).collect::<Result<_, _>>()?;
-        let fidelity =
-            extraction.map(|extraction| reduced_fidelity(spec, extraction, &mut quotient)).transpose()?;
-        Ok(Self { spec: spec.clone(), blocks, quotient, matrix_moments, bell, constraints, fidelity })
+            spec.constraints().iter().map(|given| invariant(&given.expression)).collect::<Result<_, _>>()?;
+        let objective = objective.operator(spec, &mut quotient)?;
+        Ok(Self { spec: spec.clone(), blocks, quotient, matrix_moments, bell, constraints, objective })
     }
 
     /// The blocks of the moment matrix.
@@ -80,46 +77,43 @@ impl Relaxation {
         &self.constraints
     }
 
-    /// The fidelity's numerators and their denominator.
-    pub fn fidelity(&self) -> Option<(&Linear<BigInt>, &BigInt)> {
-        self.fidelity.as_ref().map(|(reduced, denominator)| (&reduced.coefficients, denominator))
+    /// The objective.
+    pub fn objective(&self) -> &Operator {
+        &self.objective
     }
 
-    /// A b for which F ≥ slope·B + b in every quantum strategy.
-    pub fn intercept(&self, slope: &Surd, factors: &[Factor]) -> Result<Surd, ProofError> {
-        require(self.fidelity.is_some(), "a fidelity needs an extraction")?;
-        self.floor(&[(-slope, &self.bell)], factors)
-    }
-
-    /// A value that no quantum strategy under the side constraints passes: from below, or from above
-    /// for a `>=` inequality.
-    pub fn quantum_limit(&self, multipliers: &[Surd], factors: &[Factor]) -> Result<Surd, ProofError> {
-        require(self.fidelity.is_none(), "a quantum bound has no extraction")?;
+    /// A b for which the objective is at least slope·B + b in every quantum strategy that meets the side
+    /// constraints. Each of them has a multiplier.
+    pub fn intercept(&self, slope: &Surd, multipliers: &[Surd], factors: &[Factor]) -> Result<Surd, ProofError> {
         require(multipliers.len() == self.constraints.len(), "each side constraint needs one multiplier")?;
         for (multiplier, constraint) in multipliers.iter().zip(self.spec.constraints()) {
             let allowed = constraint.relation == Relation::Zero || *multiplier >= Surd::zero();
             require(allowed, "the multiplier of an inequality is negative")?;
         }
-        // ∓B − Σ λ·C ≥ floor, and each λ·C is at least 0.
-        let sign = if self.spec.sense() == Sense::Maximise { -Surd::one() } else { Surd::one() };
+        // O − slope·B − Σ λ·C ≥ floor, and each λ·C is at least 0.
         let penalties = multipliers.iter().map(|multiplier| -multiplier).zip(&self.constraints);
-        let terms: Vec<_> = once((sign.clone(), &self.bell)).chain(penalties).collect();
-        Ok(sign * self.floor(&terms, factors)?)
+        self.floor(&once((-slope, &self.bell)).chain(penalties).collect::<Vec<_>>(), factors)
     }
 
-    /// A lower bound on F + Σ weight·expression, with F = 0 if there is no extraction.
+    /// A value that no quantum strategy under the side constraints passes: from below, or from above
+    /// for a `>=` inequality.
+    pub fn quantum_limit(&self, multipliers: &[Surd], factors: &[Factor]) -> Result<Surd, ProofError> {
+        let is_zero = self.objective.numerators.is_empty() && self.objective.error.is_zero();
+        require(is_zero, "a quantum bound has no objective but the Bell value")?;
+        let slope = if self.spec.sense() == Sense::Maximise { Surd::one() } else { -Surd::one() };
+        Ok(-(&slope * &self.intercept(&slope, multipliers, factors)?))
+    }
+
+    /// A lower bound on the objective + Σ weight·expression.
     fn floor(&self, terms: &[(Surd, &Linear<Surd>)], factors: &[Factor]) -> Result<Surd, ProofError> {
         require(factors.len() == self.blocks.len(), "each block needs one factor")?;
         self.blocks.iter().zip(factors).try_for_each(|(block, factor)| factor.check(block.order))?;
         // Everything is a multiple of 1 / (denominator · 2^bits), so the sums need no fractions.
         let bits = factors.iter().map(|factor| -2 * factor.exponent).fold(0, i32::max);
-        let (mut remainder, mut loss, mut denominator) =
-            (Linear::<BigInt>::default(), BigInt::zero(), BigInt::one());
-        if let Some((fidelity, fidelity_denominator)) = &self.fidelity {
-            remainder.extend(fidelity.coefficients.iter().map(|(&moment, value)| (moment, value << bits)));
-            loss = &fidelity.asymmetry << bits;
-            denominator.clone_from(fidelity_denominator);
-        }
+        let Operator { numerators, error, denominator } = &self.objective;
+        let mut remainder: Linear<BigInt> =
+            numerators.iter().map(|(&moment, value)| (moment, value << bits)).collect();
+        let mut loss = error << bits;
         let mut squares = Linear::<BigInt>::default();
         for (block, factor) in self.blocks.iter().zip(factors) {
             for (moment, value) in sum_of_squares(block, factor) {
@@ -128,7 +122,7 @@ impl Relaxation {
         }
         squares
             .into_iter()
-            .for_each(|(moment, value)| *remainder.entry(moment).or_default() -= value * &denominator);
+            .for_each(|(moment, value)| *remainder.entry(moment).or_default() -= value * denominator);
         let unit = BigRational::new_raw(BigInt::one(), denominator << bits);
         let mut mixed = Linear::<Surd>::from_iter([(0, Surd::zero())]);
         for (weight, expression) in terms {
@@ -144,21 +138,6 @@ impl Relaxation {
         remainder.values().for_each(|value| loss += value.abs());
         Ok(floor - Surd::from(loss).scaled(&unit))
     }
-}
-
-fn reduced_fidelity(
-    spec: &Spec,
-    extraction: &Extraction,
-    quotient: &mut Quotient,
-) -> Result<(Reduced<BigInt>, BigInt), ProofError> {
-    let target = spec.state().ok_or_else(|| ProofError::Invalid("the spec states no target".into()))?;
-    let fidelity = Fidelity::new(target, extraction, &mut quotient.algebra)?;
-    let mut reduced = quotient.reduce(&fidelity.polynomial)?;
-    reduced.asymmetry += fidelity.error;
-    // The proof pays for this distance in any case. Past rounding, it shows a symmetry that is false.
-    let near = &reduced.asymmetry * 100_000 <= fidelity.denominator;
-    require(near, "the fidelity is not real, or the symmetry changes it")?;
-    Ok((reduced, fidelity.denominator))
 }
 
 /// Σᵢⱼ (L·Lᵀ)ᵢⱼ Γᵢⱼ in the moments, for the factor's integers L.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use num_traits::Zero;
 
-use crate::{Rounding, Sense, Spec, Surd};
+use crate::{Constraint, Rounding, Sense, Spec, Surd};
 
 const DECIMALS: usize = 9;
 
@@ -12,10 +12,12 @@ const DECIMALS: usize = 9;
 #[derive(Clone, Debug)]
 pub struct Theorem {
     pub(super) spec: Spec,
+    pub(super) conditions: Vec<Constraint>,
     pub(super) statement: Statement,
 }
 
-/// A statement about every quantum strategy, in any dimension.
+/// A statement about every quantum strategy, in any dimension, that meets the theorem's
+/// [conditions](Theorem::conditions).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Statement {
@@ -29,7 +31,7 @@ pub enum Statement {
         /// The Bell value that the certificate was made for.
         value: Surd,
     },
-    /// Under the spec's side constraints B ≤ limit, or B ≥ limit for a `>=` inequality.
+    /// B ≤ limit, or B ≥ limit for a `>=` inequality.
     #[non_exhaustive]
     QuantumBound {
         /// The bound.
@@ -38,9 +40,14 @@ pub enum Statement {
 }
 
 impl Theorem {
-    /// The spec. Only its expression, target and side constraints are part of the theorem.
+    /// The spec. Only its expression, its target and the [conditions](Self::conditions) are part of the theorem.
     pub fn spec(&self) -> &Spec {
         &self.spec
+    }
+
+    /// The side constraints that the statement rests on: all of the spec's, or none if the proof needs none.
+    pub fn conditions(&self) -> &[Constraint] {
+        &self.conditions
     }
 
     /// The statement.
@@ -69,6 +76,9 @@ impl fmt::Display for Theorem {
         writeln!(out, "Let B be the mean value of\n    {}", self.spec.expression())?;
         writeln!(out, "in an experiment with {}.", self.spec.scenario())?;
         writeln!(out, "For every quantum state and all local measurements, in any dimension,")?;
+        for constraint in &self.conditions {
+            writeln!(out, "given {constraint},")?;
+        }
         match (&self.statement, self.spec.state()) {
             (Statement::Fidelity { slope, intercept, value }, Some(target)) => {
                 writeln!(out, "local channels take the state to one whose fidelity F with\n    {target}")?;
@@ -76,12 +86,7 @@ impl fmt::Display for Theorem {
                 let relation = if *slope < Surd::zero() { "<=" } else { ">=" };
                 write!(out, "In particular, B {relation} {value:#} gives F >= {bound}.")
             }
-            _ => {
-                for constraint in self.spec.constraints() {
-                    writeln!(out, "given {constraint},")?;
-                }
-                write!(out, "    B {} {bound}.", self.spec.sense().relation())
-            }
+            _ => write!(out, "    B {} {bound}.", self.spec.sense().relation()),
         }
     }
 }

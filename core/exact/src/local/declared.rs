@@ -1,13 +1,18 @@
 //! A spec's local bound, kept once it is found, and the check of the bound that the spec declares.
 
-use std::cmp::Ordering;
+use std::fmt::Display;
+use std::sync::OnceLock;
 
-use super::{LocalBound, LocalBoundError, StrategyTable};
-use crate::{Budget, Sense, Spec, SpecError, SpecWarning};
+use super::{LocalBound, LocalBoundError, LocalModel, StrategyTable};
+use crate::{Budget, Sense, Spec, SpecError, SpecWarning, Surd};
 
 impl Spec {
-    /// The exact local bound: the maximum over local models, or the minimum for a minimised spec.
-    /// Side constraints are ignored. It is computed once, by the macro or on first use.
+    /// The exact local bound of the expression alone: its maximum over all local models, or its minimum
+    /// for a minimised spec. It is computed once, by the macro or on first use. For the bound under side
+    /// constraints, use [`best_local_model`](Self::best_local_model).
+    ///
+    /// # Errors
+    /// If the search is past its budget.
     pub fn local_bound(&self) -> Result<&LocalBound, LocalBoundError> {
         self.local_bound_within(Budget::RunTime)
     }
@@ -15,16 +20,23 @@ impl Spec {
     /// Like [`local_bound`](Self::local_bound), with a choice of how much work it may take.
     #[doc(hidden)]
     pub fn local_bound_within(&self, budget: Budget) -> Result<&LocalBound, LocalBoundError> {
-        let compute = || LocalBound::within(self.expression(), self.sense(), budget);
-        // A refusal under a small budget is not kept, as a larger one may succeed.
-        let result = match (self.0.local_bound.get(), budget) {
-            (None, Budget::CompileTime) => {
-                let bound = compute()?;
-                self.0.local_bound.get_or_init(|| Ok(bound))
-            }
-            _ => self.0.local_bound.get_or_init(compute),
-        };
-        result.as_ref().map_err(Clone::clone)
+        kept(&self.0.local_bound, budget, || LocalBound::within(self.expression(), self.sense(), budget))
+    }
+
+    /// The local model with the highest value, or the lowest for a minimised spec, among those that meet
+    /// the side constraints. Its value is the exact local bound of the whole spec. It is `None` if no local
+    /// model meets the constraints.
+    ///
+    /// # Errors
+    /// If the search is past its budget.
+    pub fn best_local_model(&self) -> Result<Option<&LocalModel>, LocalBoundError> {
+        self.best_local_model_within(Budget::RunTime)
+    }
+
+    /// Like [`best_local_model`](Self::best_local_model), with a choice of how much work it may take.
+    #[doc(hidden)]
+    pub fn best_local_model_within(&self, budget: Budget) -> Result<Option<&LocalModel>, LocalBoundError> {
+        kept(&self.0.local_model, budget, || LocalModel::find(self, budget)).map(Option::as_ref)
     }
 
     /// The deterministic strategies, up to permutation if the expression is symmetric.
@@ -36,8 +48,8 @@ impl Spec {
             .map_err(Clone::clone)
     }
 
-    /// Checks that the declared bound holds for every local model. A bound that holds but is not attained
-    /// gives a warning.
+    /// Checks that the declared bound holds for every local model that meets the side constraints. A bound
+    /// that holds but is not attained gives a warning.
     pub fn check_declared_bound(&self) -> Result<Option<SpecWarning>, SpecError> {
         self.check_declared_bound_within(Budget::RunTime)
     }
@@ -47,20 +59,47 @@ impl Spec {
     pub fn check_declared_bound_within(&self, budget: Budget) -> Result<Option<SpecWarning>, SpecError> {
         let Some(declared) = self.declared_bound() else { return Ok(None) };
         let remark = |message: String| SpecError::new(message).or_at(self.0.bound_span.clone());
-        let local = self.local_bound_within(budget);
-        let local = local.map_err(|error| remark(format!("this bound cannot be checked: {error}")))?;
+        let unchecked = |error| remark(format!("this bound cannot be checked: {error}"));
         let stated = format!("{} {declared}", self.sense().relation());
-        let ignored =
-            if self.constraints().is_empty() { "" } else { " (which ignores the `given` constraints)" };
-        match (local.value().cmp(declared), self.sense()) {
-            (Ordering::Equal, _) => Ok(None),
-            (Ordering::Less, Sense::Maximise) | (Ordering::Greater, Sense::Minimise) => Ok(Some(remark(
-                format!("`{stated}` holds but is not attained: the local bound{ignored} is {local}"),
+        let holds = |bound: &Surd| match self.sense() {
+            Sense::Maximise => bound <= declared,
+            Sense::Minimise => bound >= declared,
+        };
+        let slack = |local: &dyn Display| {
+            Some(remark(format!("`{stated}` holds but is not attained: the local bound is {local}")))
+        };
+        // The bound of the expression alone is a natural one to declare, with side constraints too.
+        let plain = self.local_bound_within(budget).map_err(unchecked)?;
+        if plain.value() == declared {
+            return Ok(None);
+        }
+        match self.best_local_model_within(budget) {
+            Ok(None) => Ok(None),
+            Ok(Some(model)) if model.value() == declared => Ok(None),
+            Ok(Some(model)) if holds(model.value()) => Ok(slack(model)),
+            Ok(Some(model)) => Err(remark(format!(
+                "`{stated}` is false: the local bound is {model}, reached by the {} {}",
+                if model.mixture().len() == 1 { "strategy" } else { "mixture" },
+                model.strategies()
             ))),
-            _ => Err(remark(format!(
-                "`{stated}` is false: the local bound{ignored} is {local}, reached by the strategy {}",
-                local.strategy()
-            ))),
+            Err(_) if holds(plain.value()) => Ok(slack(&format!("{plain} without the side constraints"))),
+            Err(error) => Err(unchecked(error)),
         }
     }
+}
+
+/// A result that is computed once. A refusal under a small budget is not kept, as a larger one may succeed.
+fn kept<T>(
+    cell: &OnceLock<Result<T, LocalBoundError>>,
+    budget: Budget,
+    compute: impl FnOnce() -> Result<T, LocalBoundError>,
+) -> Result<&T, LocalBoundError> {
+    let result = match (cell.get(), budget) {
+        (None, Budget::CompileTime) => {
+            let found = compute()?;
+            cell.get_or_init(|| Ok(found))
+        }
+        _ => cell.get_or_init(compute),
+    };
+    result.as_ref().map_err(Clone::clone)
 }

@@ -3,6 +3,7 @@
 //! The coefficients become integers that order the strategies exactly as they do (`integers`). The
 //! cheapest search that applies then finds an optimal strategy, and the bound is its exact value.
 
+mod constrained;
 mod declared;
 mod elimination;
 mod enumerate;
@@ -18,6 +19,7 @@ mod tests;
 
 use std::fmt;
 
+pub use constrained::LocalModel;
 pub use facet::Face;
 pub use strategy::Strategy;
 pub use table::StrategyTable;
@@ -69,6 +71,9 @@ pub enum LocalBoundError {
         facet::MAX_STRATEGIES
     )]
     PolytopeTooLarge,
+    /// The linear program for the side constraints is past its budget.
+    #[error("the local bound under these side constraints is too large to compute exactly")]
+    ConstraintsTooLarge,
 }
 
 impl LocalBound {
@@ -131,16 +136,20 @@ fn optimal_strategy(expression: &Expression, sense: Sense, limit: f64) -> Result
     }
 }
 
-/// Prints the exact value, and its decimals where they are not plain to see.
 impl fmt::Display for LocalBound {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let exact = self.value.to_string();
-        if exact.contains(['/', '(']) {
-            let decimal = format!("{:.8}", self.value.to_f64());
-            let sign = if crate::parse_number(&decimal).as_ref() == Ok(&self.value) { '=' } else { '≈' };
-            write!(out, "{exact} {sign} {}", decimal.trim_end_matches('0').trim_end_matches('.'))
-        } else {
-            out.write_str(&exact)
-        }
+        write_exactly(&self.value, out)
+    }
+}
+
+/// Prints an exact value, and its decimals where they are not plain to see.
+fn write_exactly(value: &Surd, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let exact = value.to_string();
+    if exact.contains(['/', '(']) {
+        let decimal = format!("{:.8}", value.to_f64());
+        let sign = if crate::parse_number(&decimal).as_ref() == Ok(value) { '=' } else { '≈' };
+        write!(out, "{exact} {sign} {}", decimal.trim_end_matches('0').trim_end_matches('.'))
+    } else {
+        out.write_str(&exact)
     }
 }

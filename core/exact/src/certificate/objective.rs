@@ -1,0 +1,49 @@
+//! The operator that a proof bounds from below by a line in the Bell value.
+
+use num_bigint::BigInt;
+use num_traits::{One, Zero};
+
+use super::{Extraction, Fidelity, Linear};
+use crate::Spec;
+use crate::moments::{ProofError, Quotient, require};
+
+/// An operator in the moments of a symmetry. In every strategy with that symmetry, its mean lies within
+/// `error / denominator` of `numerators / denominator`.
+#[derive(Clone, Debug)]
+pub struct Operator {
+    /// The numerator of each moment's coefficient.
+    pub numerators: Linear<BigInt>,
+    /// The numerator of the bound on all that was rounded or left out.
+    pub error: BigInt,
+    /// The common denominator, which is positive.
+    pub denominator: BigInt,
+}
+
+/// What a relaxation is about, beside the Bell expression. Each kind of claim has its own.
+pub trait Objective {
+    /// The operator, once all that it rests on has been checked.
+    fn operator(&self, spec: &Spec, quotient: &mut Quotient) -> Result<Operator, ProofError>;
+}
+
+/// The operator 0, which leaves a bound on the Bell value itself.
+#[derive(Clone, Copy, Debug)]
+pub struct BellValue;
+
+impl Objective for BellValue {
+    fn operator(&self, _: &Spec, _: &mut Quotient) -> Result<Operator, ProofError> {
+        Ok(Operator { numerators: Linear::default(), error: BigInt::zero(), denominator: BigInt::one() })
+    }
+}
+
+/// The fidelity with the spec's target after the extraction.
+impl Objective for Extraction {
+    fn operator(&self, spec: &Spec, quotient: &mut Quotient) -> Result<Operator, ProofError> {
+        let target = spec.state().ok_or_else(|| ProofError::Invalid("the spec states no target".into()))?;
+        let Fidelity { polynomial, denominator, error } = Fidelity::new(target, self, &mut quotient.algebra)?;
+        let reduced = quotient.reduce(&polynomial)?;
+        let error = error + reduced.asymmetry;
+        // The proof pays for this distance in any case. Past rounding, it shows a symmetry that is false.
+        require(&error * 100_000 <= denominator, "the fidelity is not real, or the symmetry changes it")?;
+        Ok(Operator { numerators: reduced.coefficients, error, denominator })
+    }
+}
