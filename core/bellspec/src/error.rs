@@ -112,7 +112,9 @@ impl Error {
     /// Bad input as [`Invalid`](Self::Invalid), for the functions that promise that variant.
     pub(crate) fn into_invalid(self) -> Self {
         match self {
-            Self::Spec { .. } | Self::Contents { .. } | Self::BadOption { .. } => Self::Invalid(self.to_string()),
+            Self::Spec { .. } | Self::Contents { .. } | Self::BadOption { .. } => {
+                Self::Invalid(self.to_string())
+            }
             other => other,
         }
     }

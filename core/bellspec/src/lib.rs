@@ -74,9 +74,9 @@ mod table;
 pub use bellspec_catalog as catalog;
 pub use bellspec_exact::{
     Amplitude, Certificate, Constraint, Event, Expression, ExpressionError, Face, IndexMap, Letter,
-    LocalBound, LocalBoundError, LocalModel, Measurement, Notation, Party, ProofError, Relation, Rounding, Scenario,
-    ScenarioError, Sense, Setting, Spec, SpecError, SpecWarning, State, Statement, StaticSpec, Strategy,
-    StrategyTable, Surd, Tables, Term, Theorem, parse_angle, parse_constraint, parse_expression,
+    LocalBound, LocalBoundError, LocalModel, Measurement, Notation, Party, ProofError, Relation, Rounding,
+    Scenario, ScenarioError, Sense, Setting, Spec, SpecError, SpecWarning, State, Statement, StaticSpec,
+    Strategy, StrategyTable, Surd, Tables, Term, Theorem, parse_angle, parse_constraint, parse_expression,
     parse_number,
 };
 pub use bellspec_macros::bell;

@@ -16,7 +16,8 @@ pub fn spell_options(message: &str, spell: impl Fn(&str, Option<&str>) -> String
     let (mut spelled, mut rest) = (String::new(), message);
     while let Some((before, after)) = rest.split_once(OPENING) {
         let Some((option, after)) = after.split_once('`') else { break };
-        let (name, value) = option.split_once('=').map_or((option, None), |(name, value)| (name, Some(value)));
+        let (name, value) =
+            option.split_once('=').map_or((option, None), |(name, value)| (name, Some(value)));
         if !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_') {
             spelled += before.strip_suffix("the ").or(before.strip_suffix("The ")).unwrap_or(before);
             spelled += &spell(name, value);

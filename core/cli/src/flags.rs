@@ -36,7 +36,8 @@ pub struct SolverFlags {
 impl From<SolverFlags> for Solving {
     fn from(flags: SolverFlags) -> Self {
         let mut solving = Self::default();
-        (solving.solver, solving.no_symmetry, solving.no_proof) = (flags.solver, flags.no_symmetry, flags.no_proof);
+        (solving.solver, solving.no_symmetry, solving.no_proof) =
+            (flags.solver, flags.no_symmetry, flags.no_proof);
         solving
     }
 }
@@ -44,7 +45,8 @@ impl From<SolverFlags> for Solving {
 impl From<ExtractionFlags> for Extracting {
     fn from(flags: ExtractionFlags) -> Self {
         let mut extracting = Self::default();
-        (extracting.extraction, extracting.rows, extracting.effort) = (flags.extraction, flags.rows, flags.effort);
+        (extracting.extraction, extracting.rows, extracting.effort) =
+            (flags.extraction, flags.rows, flags.effort);
         extracting
     }
 }

@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use crate::language::{Span, counted};
 use crate::{
-    Expression, IndexMap, LocalBound, LocalBoundError, LocalModel, Measurement, Party, Scenario, SpecError, SpecWarning,
-    State, StrategyTable, Surd,
+    Expression, IndexMap, LocalBound, LocalBoundError, LocalModel, Measurement, Party, Scenario, SpecError,
+    SpecWarning, State, StrategyTable, Surd,
 };
 
 /// Coefficients are below 2 to this power, about 1e100, so that floats can hold their squares.
@@ -202,7 +202,10 @@ impl Spec {
 
     /// The Bell expression, and then the left side of each side constraint.
     pub fn expressions(&self) -> Vec<&Expression> {
-        [self.expression()].into_iter().chain(self.constraints().iter().map(|given| &given.expression)).collect()
+        [self.expression()]
+            .into_iter()
+            .chain(self.constraints().iter().map(|given| &given.expression))
+            .collect()
     }
 
     /// The target state, if the spec states one.

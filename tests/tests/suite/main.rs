@@ -2,13 +2,16 @@
 
 mod catalogue;
 mod certificates;
+mod compiled;
 mod curve;
 mod data_files;
 mod design;
 mod extraction;
 mod fidelity;
+mod given;
 mod ideal;
 mod invariance;
+mod jobs;
 mod language;
 mod local_bounds;
 mod no_signalling;
@@ -17,3 +20,4 @@ mod oracle;
 mod see_saw;
 mod statistics;
 mod tables;
+mod truth;

@@ -128,8 +128,7 @@ impl Subject<'_> {
         let scenario = self.spec.scenario();
         let rows = rows(self.spec, words, fixed.smallest_rows().1)?;
         let expressions = self.spec.expressions();
-        let invariants =
-            Invariants { expressions: &expressions, supports: self.supports, rows: &rows };
+        let invariants = Invariants { expressions: &expressions, supports: self.supports, rows: &rows };
         let frames = Frames { ideal: self.ideal, extraction: fixed };
         let symmetry =
             invariants.classes(&|first, second, renaming| frames.admit(first, second, renaming))?;

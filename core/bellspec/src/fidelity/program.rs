@@ -65,7 +65,14 @@ impl FidelityProgram {
         value: &Surd,
     ) -> Result<(Line, Certificate)> {
         let factors = program.factors(solution, 1.0);
-        let intercept = shortened(&self.relaxation.intercept(&slope, &vec![Surd::default(); self.spec.constraints().len()], &factors)?, Rounding::Down);
+        let intercept = shortened(
+            &self.relaxation.intercept(
+                &slope,
+                &vec![Surd::default(); self.spec.constraints().len()],
+                &factors,
+            )?,
+            Rounding::Down,
+        );
         let claim = Claim::Fidelity {
             slope: Number(slope.clone()),
             intercept: Number(intercept.clone()),

@@ -90,7 +90,11 @@ pub struct Extracting {
 
 impl Default for Extracting {
     fn default() -> Self {
-        Self { extraction: Default::default(), rows: Default::default(), effort: FidelityOptions::DEFAULT_EFFORT }
+        Self {
+            extraction: Default::default(),
+            rows: Default::default(),
+            effort: FidelityOptions::DEFAULT_EFFORT,
+        }
     }
 }
 
@@ -107,7 +111,11 @@ pub struct Solving {
 }
 
 impl Solving {
-    pub(super) fn fidelity<'a>(&'a self, extracting: &Extracting, progress: &'a dyn Progress) -> FidelityOptions<'a> {
+    pub(super) fn fidelity<'a>(
+        &'a self,
+        extracting: &Extracting,
+        progress: &'a dyn Progress,
+    ) -> FidelityOptions<'a> {
         let options = FidelityOptions::default().extraction(extracting.extraction).rows(extracting.rows);
         let options = options.effort(extracting.effort).solver(&self.solver).progress(progress);
         options.symmetry(!self.no_symmetry).prove(!self.no_proof)

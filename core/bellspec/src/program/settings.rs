@@ -22,12 +22,7 @@ impl Default for Settings<'_> {
 
 impl Settings<'_> {
     /// Builds and checks the relaxation that a plan describes.
-    pub fn relaxation(
-        &self,
-        spec: &Spec,
-        plan: &Plan,
-        objective: &dyn Objective,
-    ) -> Result<Relaxation> {
+    pub fn relaxation(&self, spec: &Spec, plan: &Plan, objective: &dyn Objective) -> Result<Relaxation> {
         self.progress.stage("building the relaxation", Some(plan.rows.blocks.len() as u64));
         let finished = |blocks: usize| self.progress.reached(blocks as u64);
         Ok(Relaxation::new(spec, &plan.symmetry, &plan.rows, objective, &finished)?)

@@ -84,7 +84,12 @@ impl Relaxation {
 
     /// A b for which the objective is at least slope·B + b in every quantum strategy that meets the side
     /// constraints. Each of them has a multiplier.
-    pub fn intercept(&self, slope: &Surd, multipliers: &[Surd], factors: &[Factor]) -> Result<Surd, ProofError> {
+    pub fn intercept(
+        &self,
+        slope: &Surd,
+        multipliers: &[Surd],
+        factors: &[Factor],
+    ) -> Result<Surd, ProofError> {
         require(multipliers.len() == self.constraints.len(), "each side constraint needs one multiplier")?;
         for (multiplier, constraint) in multipliers.iter().zip(self.spec.constraints()) {
             let allowed = constraint.relation == Relation::Zero || *multiplier >= Surd::zero();

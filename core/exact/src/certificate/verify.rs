@@ -13,7 +13,9 @@ impl Certificate {
         self.check_version()?;
         let spec = Spec::parse(&self.spec).map_err(in_spec)?;
         let premises = match self.claim {
-            Claim::Fidelity { multipliers: None, .. } => spec.clone().with_constraints(Vec::new()).map_err(in_spec)?,
+            Claim::Fidelity { multipliers: None, .. } => {
+                spec.clone().with_constraints(Vec::new()).map_err(in_spec)?
+            }
             _ => spec.clone(),
         };
         let relaxation = |objective: &dyn Objective| {

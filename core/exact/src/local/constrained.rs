@@ -49,7 +49,10 @@ impl LocalModel {
         let plain = spec.local_bound_within(budget)?;
         let start = plain.strategy();
         if spec.constraints().iter().all(|given| given.holds_at(&start.value_of(&given.expression))) {
-            return Ok(Some(Self { value: plain.value().clone(), mixture: vec![(Surd::one(), start.clone())] }));
+            return Ok(Some(Self {
+                value: plain.value().clone(),
+                mixture: vec![(Surd::one(), start.clone())],
+            }));
         }
         let objective = spec.oriented();
         let mut simplex = Simplex::new(&objective, spec.constraints(), start, budget)?;
@@ -167,7 +170,9 @@ impl<'a> Simplex<'a> {
             Variable::Weight(ref strategy, _) => {
                 &strategy.value_of(&self.constraints[k].expression) - &self.at_start[k]
             }
-            Variable::Deviation { constraint, above } if constraint == k => (if above { -1 } else { 1 }).into(),
+            Variable::Deviation { constraint, above } if constraint == k => {
+                (if above { -1 } else { 1 }).into()
+            }
             Variable::Deviation { .. } => Surd::zero(),
         };
         let total = Surd::from(i64::from(matches!(variable, Variable::Weight(..))));
@@ -245,7 +250,8 @@ mod tests {
     fn bound(text: &str) -> Option<Surd> {
         let spec = Spec::parse(text).unwrap();
         let model = spec.best_local_model().unwrap()?;
-        let mean = |expression| model.mixture().iter().map(|(w, s)| w * &s.value_of(expression)).sum::<Surd>();
+        let mean =
+            |expression| model.mixture().iter().map(|(w, s)| w * &s.value_of(expression)).sum::<Surd>();
         assert_eq!(model.mixture().iter().map(|(weight, _)| weight.clone()).sum::<Surd>(), Surd::one());
         assert!(model.mixture().iter().all(|(weight, _)| *weight > Surd::zero()));
         assert!(spec.constraints().iter().all(|given| given.holds_at(&mean(&given.expression))));

@@ -1,0 +1,1 @@
+//! The data that several jobs read, and how to analyse them.

@@ -1,0 +1,1 @@
+//! Bytes to text, however the file was saved.
