@@ -11,6 +11,8 @@ mod measurement;
 #[doc(hidden)]
 pub mod moments;
 mod notation;
+#[doc(hidden)]
+pub mod reduction;
 mod scenario;
 mod spec;
 mod state;

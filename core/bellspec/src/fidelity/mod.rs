@@ -5,12 +5,10 @@
 
 mod ceiling;
 mod correlators;
-mod draft;
-mod fixed;
-mod frames;
 mod maximum;
 mod optimise;
 mod options;
+mod plan;
 mod program;
 mod result;
 mod self_test;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::program::{Settings, settings_methods};
+use crate::program::{SolveOptions, solve_options_methods};
 use crate::{Error, Result};
 
 /// The local channel that takes a qubit out of each box.
@@ -42,7 +42,7 @@ pub struct FidelityOptions<'a> {
     pub(crate) extraction: ExtractionChoice,
     pub(super) rows: RowChoice,
     pub(crate) effort: f64,
-    pub(crate) settings: Settings<'a>,
+    pub(crate) settings: SolveOptions<'a>,
 }
 
 impl Default for FidelityOptions<'_> {
@@ -72,7 +72,7 @@ impl<'a> FidelityOptions<'a> {
         Self { effort, ..self }
     }
 
-    settings_methods!('a);
+    solve_options_methods!('a);
 
     /// Whether an extraction may be searched for.
     pub(crate) fn may_optimise(&self) -> bool {

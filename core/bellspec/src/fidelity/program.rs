@@ -1,17 +1,18 @@
 //! The program min ⟨F⟩ subject to ⟨B⟩ ≥ Q for one extraction, and the line that its dual proves.
 
 use bellspec_exact::certificate::{Certificate, Claim, Number, Operator, Relaxation};
+use bellspec_exact::reduction::ratio;
 use bellspec_sdp::Solution;
 
-use super::draft::{Draft, ratio};
+use super::plan::FidelityPlan;
 use super::result::Line;
 use crate::bound::{decimal, shortened};
-use crate::program::{Export, Form, Normalised, Program, Settings};
+use crate::program::{Export, Form, Normalised, Program, SolveOptions};
 use crate::{Error, Reduction, Result, Rounding, Spec, Surd};
 
 /// Everything that does not depend on the Bell value, built once.
 pub(super) struct FidelityProgram {
-    pub draft: Draft,
+    pub plan: FidelityPlan,
     pub reduction: Reduction,
     pub relaxation: Relaxation,
     pub fidelity: Form,
@@ -21,8 +22,8 @@ pub(super) struct FidelityProgram {
 }
 
 impl FidelityProgram {
-    pub fn new(spec: &Spec, draft: Draft, settings: &Settings) -> Result<Self> {
-        let relaxation = settings.relaxation(spec, &draft.plan, &draft.extraction)?;
+    pub fn new(spec: &Spec, plan: FidelityPlan, settings: &SolveOptions) -> Result<Self> {
+        let relaxation = settings.relaxation(spec, &plan.layout, &plan.extraction)?;
         let length = relaxation.matrix_moments();
         let outside = || Error::Failed("the rows do not hold the fidelity and the inequality".into());
         let bell =
@@ -32,8 +33,8 @@ impl FidelityProgram {
         for (&moment, numerator) in numerators {
             *fidelity.get_mut(moment as usize).ok_or_else(outside)? = ratio(numerator, denominator);
         }
-        let reduction = Reduction::new(spec.scenario(), &draft.rows, &draft.plan, &relaxation);
-        Ok(Self { draft, reduction, relaxation, fidelity, bell, spec: spec.clone() })
+        let reduction = Reduction::new(spec.scenario(), &plan.rows, &plan.layout, &relaxation);
+        Ok(Self { plan, reduction, relaxation, fidelity, bell, spec: spec.clone() })
     }
 
     pub fn at(&self, value: f64) -> Result<Program> {
@@ -41,7 +42,7 @@ impl FidelityProgram {
     }
 
     pub fn export(&self, value: f64) -> Result<Export> {
-        let title = format!("bellspec: fidelity at the Bell value {value}, extraction {}", self.draft.choice);
+        let title = format!("bellspec: fidelity at the Bell value {value}, extraction {}", self.plan.choice);
         Ok(self.at(value)?.export(0.0, 1.0, vec![title, self.reduction.to_string()]))
     }
 
@@ -77,12 +78,12 @@ impl FidelityProgram {
             slope: Number(slope.clone()),
             intercept: Number(intercept.clone()),
             value: Number(value.clone()),
-            extraction: self.draft.extraction.clone(),
+            extraction: self.plan.extraction.clone(),
             multipliers: None,
         };
-        let plan = &self.draft.plan;
+        let layout = &self.plan.layout;
         let certificate =
-            Certificate::new(&self.spec, claim, plan.symmetry.clone(), plan.rows.clone(), factors);
+            Certificate::new(&self.spec, claim, layout.symmetry.clone(), layout.rows.clone(), factors);
         Ok((Line { slope, intercept, proven: true }, certificate))
     }
 }

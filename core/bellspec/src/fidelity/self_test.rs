@@ -8,9 +8,9 @@ use bellspec_exact::certificate::MAX_QUBITS;
 use bellspec_sdp::{Solution, Status};
 
 use super::ceiling::Ceiling;
-use super::draft::{Draft, Subject};
 use super::maximum::{Admitted, Maximum};
 use super::optimise::Optimiser;
+use super::plan::{FidelityPlan, Planner};
 use super::program::FidelityProgram;
 use super::{ExtractionChoice, FidelityBound, FidelityOptions};
 use crate::program::{Export, Program, lost_accuracy};
@@ -41,9 +41,9 @@ impl<'a> SelfTest<'a> {
     pub fn new(spec: &Spec, options: &FidelityOptions<'a>) -> Result<Self> {
         options.check()?;
         let (spec, ideal) = with_target(spec)?;
-        let (mut drafts, mut omissions) =
-            Subject { spec: &spec, ideal: &ideal, supports: &[] }.affordable_drafts(options)?;
-        let optimiser = || match drafts.iter().find(|draft| draft.choice == ExtractionChoice::Mixed) {
+        let (mut plans, mut omissions) =
+            Planner { spec: &spec, ideal: &ideal, supports: &[] }.affordable_plans(options)?;
+        let optimiser = || match plans.iter().find(|plan| plan.choice == ExtractionChoice::Mixed) {
             Some(mixed) => Optimiser::new(&spec, &ideal, mixed, options),
             None => Err(Error::TooLarge("the program for an optimised one is too large".into())),
         };
@@ -54,13 +54,13 @@ impl<'a> SelfTest<'a> {
                 .ok(),
             _ => None,
         };
-        drafts.retain(|_| options.extraction != ExtractionChoice::Optimised);
+        plans.retain(|_| options.extraction != ExtractionChoice::Optimised);
         // Among several, the choice is made with symmetry, and only the winner is written out plainly.
-        if let ([only], None, false) = (drafts.as_mut_slice(), &optimiser, options.settings.symmetry) {
+        if let ([only], None, false) = (plans.as_mut_slice(), &optimiser, options.settings.symmetry) {
             *only = only.plain(&spec)?;
         }
-        let build = |draft| FidelityProgram::new(&spec, draft, &options.settings).map(Arc::new);
-        let fixed = drafts.into_iter().map(build).collect::<Result<_>>()?;
+        let build = |plan| FidelityProgram::new(&spec, plan, &options.settings).map(Arc::new);
+        let fixed = plans.into_iter().map(build).collect::<Result<_>>()?;
         let maximum = Maximum::new(&spec, ideal.value())?;
         Ok(Self {
             spec,
@@ -81,7 +81,7 @@ impl<'a> SelfTest<'a> {
 
     /// The symmetry and the size of the program for each fixed extraction in use.
     pub fn reductions(&self) -> impl Iterator<Item = (ExtractionChoice, &Reduction)> {
-        self.fixed.iter().map(|program| (program.draft.choice, &program.reduction))
+        self.fixed.iter().map(|program| (program.plan.choice, &program.reduction))
     }
 
     /// The fidelity of an explicit strategy with this Bell value: no method can prove more.
@@ -132,15 +132,15 @@ impl<'a> SelfTest<'a> {
         let winner = match (self.fixed.as_slice(), &self.optimiser) {
             ([only], None) => return Ok(only.clone()),
             ([], Some(optimiser)) => {
-                self.build(optimiser.draft(value.interior, self.options.settings.progress)?)?
+                self.build(optimiser.plan(value.interior, self.options.settings.progress)?)?
             }
             _ => self.best(value)?.1,
         };
-        if self.options.settings.symmetry { Ok(winner) } else { self.build(winner.draft.plain(&self.spec)?) }
+        if self.options.settings.symmetry { Ok(winner) } else { self.build(winner.plan.plain(&self.spec)?) }
     }
 
-    fn build(&self, draft: Draft) -> Result<Arc<FidelityProgram>> {
-        FidelityProgram::new(&self.spec, draft, &self.options.settings).map(Arc::new)
+    fn build(&self, plan: FidelityPlan) -> Result<Arc<FidelityProgram>> {
+        FidelityProgram::new(&self.spec, plan, &self.options.settings).map(Arc::new)
     }
 
     fn best(&self, value: &Admitted) -> Result<(FidelityBound, Arc<FidelityProgram>)> {
@@ -152,8 +152,8 @@ impl<'a> SelfTest<'a> {
                 .iter()
                 .all(|result| fidelity(result) < self.ceiling(value.stated.to_f64()) - NEAR_CEILING)
         {
-            let draft = optimiser.draft(value.interior, self.options.settings.progress);
-            match draft.and_then(|draft| self.build(draft)).and_then(solved) {
+            let plan = optimiser.plan(value.interior, self.options.settings.progress);
+            match plan.and_then(|plan| self.build(plan)).and_then(solved) {
                 Ok(result) => results.push(result),
                 Err(error @ (Error::Failed(_) | Error::TooLarge(_))) if !results.is_empty() => {
                     results.iter_mut().for_each(|result| {
@@ -172,7 +172,7 @@ impl<'a> SelfTest<'a> {
     fn solve(&self, chosen: &FidelityProgram, value: &Admitted) -> Result<FidelityBound> {
         let program = chosen.at(value.interior)?;
         let solution =
-            program.solve(&format!("the fidelity with `{}`", chosen.draft.choice), &self.options.settings)?;
+            program.solve(&format!("the fidelity with `{}`", chosen.plan.choice), &self.options.settings)?;
         self.conclude(chosen, &program, &solution, value)
     }
 
@@ -203,7 +203,7 @@ impl<'a> SelfTest<'a> {
             value: value.stated.clone(),
             numerical,
             trivial_fidelity: self.ideal.trivial_fidelity(),
-            extraction: chosen.draft.choice,
+            extraction: chosen.plan.choice,
             certificate,
             reduction: chosen.reduction.clone(),
         })

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::draft::{Draft, Subject};
+use super::plan::{FidelityPlan, Planner};
 use super::program::FidelityProgram;
 use super::self_test::with_target;
 use super::{Correlators, FidelityBound, FidelityOptions, SelfTest};
@@ -76,9 +76,9 @@ pub(crate) fn best_inequality(
     }
     let (spec, ideal) = with_target(spec)?;
     let data = with_ideal(correlators.means.clone(), &spec, &ideal)?;
-    let (drafts, _) =
-        Subject { spec: &data, ideal: &ideal, supports: &[&correlators.known] }.affordable_drafts(options)?;
-    let results = drafts.into_iter().map(|draft| dual_inequality(&data, draft, correlators, options));
+    let (plans, _) =
+        Planner { spec: &data, ideal: &ideal, supports: &[&correlators.known] }.affordable_plans(options)?;
+    let results = plans.into_iter().map(|plan| dual_inequality(&data, plan, correlators, options));
     let best = results.collect::<Result<Vec<_>>>()?.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
     let (fidelity, expression) = best.ok_or_else(|| Error::Failed("no extraction is left".into()))?;
     let tailored = with_ideal(expression, &spec, &ideal)?;
@@ -102,18 +102,18 @@ fn with_ideal(expression: Expression, spec: &Spec, ideal: &Ideal) -> Result<Spec
 /// The minimum, and the dual's expression scaled to a local bound near 1.
 fn dual_inequality(
     data: &Spec,
-    draft: Draft,
+    plan: FidelityPlan,
     correlators: &Correlators,
     options: &FidelityOptions,
 ) -> Result<(f64, Expression)> {
-    let built = FidelityProgram::new(data, draft, &options.settings)?;
+    let built = FidelityProgram::new(data, plan, &options.settings)?;
     let (scenario, slack) = (data.scenario(), built.fidelity.len());
     let mut quotient = built.relaxation.quotient().clone();
     // Symmetry makes some correlators one moment. They share its multiplier evenly.
     let (mut orbits, mut places) = (Vec::<(usize, f64, Vec<_>)>::new(), FxHashMap::default());
     for (term, _) in correlators.known.expanded_terms()? {
         let (monomial, odd) =
-            monomial(&term_words(scenario, &term), &built.draft.plan.symmetry, &mut quotient.algebra);
+            monomial(&term_words(scenario, &term), &built.plan.layout.symmetry, &mut quotient.algebra);
         let Some((moment, negated)) = quotient.moment(&monomial)? else { continue };
         let sign = if odd ^ negated { -1.0 } else { 1.0 };
         let place = *places.entry(moment).or_insert_with(|| {

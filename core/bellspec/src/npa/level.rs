@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use bellspec_exact::moments::{Alphabet, Word, within};
+use bellspec_exact::reduction::{Level, MAX_ROWS, RowSet};
 
-use crate::reduction::{MAX_ROWS, RowSet, path_rows, words_up_to};
 use crate::{Error, Party, Result, Scenario, Spec};
 
 /// The rows of an NPA moment matrix.
@@ -55,24 +55,27 @@ impl NpaLevel {
 
     /// A low level that contains every term of a spec.
     pub fn lowest(spec: &Spec) -> Self {
-        match super::program::lowest_level(spec) {
-            length @ ..=2 => Self(Kind::Words { length, extra: Vec::new() }),
-            _ => Self(Kind::Local(1)),
-        }
+        Self(Level::lowest(spec).into())
+    }
+
+    /// One of the default levels, unless it is past [`MAX`](Self::MAX).
+    pub(super) fn of(level: Level) -> Option<Self> {
+        let fits = !matches!(level, Level::Words(length) if length > Self::MAX);
+        fits.then(|| Self(level.into()))
     }
 
     pub(super) fn rows(&self, spec: &Spec) -> Result<RowSet> {
         let scenario = spec.scenario();
-        match &self.0 {
-            Kind::Local(length) => {
-                let words = |party| words_up_to(&Alphabet::new(scenario, party), *length);
-                Ok(RowSet::Product(scenario.parties().map(words).collect::<Result<_>>()?))
-            }
-            Kind::Path(count) => path_rows(spec, *count, 2).ok_or_else(|| {
+        let rows_of = |level: Level| {
+            level.rows(spec)?.ok_or_else(|| {
                 Error::Unsupported(format!(
                     "the level {self} needs two settings, of two outcomes each, at every party"
                 ))
-            }),
+            })
+        };
+        match &self.0 {
+            Kind::Local(length) => rows_of(Level::Local(*length)),
+            Kind::Path(count) => rows_of(Level::Path(*count)),
             Kind::Words { length, extra: patterns } => {
                 let mut extra = Vec::new();
                 for pattern in patterns {
@@ -84,6 +87,16 @@ impl NpaLevel {
                 extra.dedup();
                 Ok(RowSet::Level { length: *length, extra })
             }
+        }
+    }
+}
+
+impl From<Level> for Kind {
+    fn from(level: Level) -> Self {
+        match level {
+            Level::Words(length) => Self::Words { length, extra: Vec::new() },
+            Level::Local(length) => Self::Local(length),
+            Level::Path(count) => Self::Path(count),
         }
     }
 }

@@ -11,7 +11,8 @@ pub(crate) use self::ladder::quick_bound;
 pub use self::level::NpaLevel;
 pub use self::moments::Moments;
 pub use self::program::NpaProgram;
-use crate::program::{Settings, settings_methods};
+use crate::program::{SolveOptions, solve_options_methods};
+use crate::reduction::{cost, npa_layout};
 use crate::{Bound, Reduction, Result, Spec};
 
 /// How to bound a quantum value.
@@ -19,7 +20,7 @@ use crate::{Bound, Reduction, Result, Spec};
 pub struct NpaOptions<'a> {
     level: Option<NpaLevel>,
     attained: Option<f64>,
-    pub(crate) settings: Settings<'a>,
+    pub(crate) settings: SolveOptions<'a>,
 }
 
 impl<'a> NpaOptions<'a> {
@@ -35,7 +36,7 @@ impl<'a> NpaOptions<'a> {
         self
     }
 
-    settings_methods!('a);
+    solve_options_methods!('a);
 }
 
 /// A limit on a spec's quantum value: from above, or from below for a `>=` inequality.
@@ -55,9 +56,9 @@ pub fn quantum_upper_bound(spec: &Spec, options: &NpaOptions) -> Result<QuantumB
     match &options.level {
         Some(level) => {
             let rows = level.rows(spec)?;
-            let plan = program::plan(spec, &rows, &options.settings)?;
-            plan.check_memory(spec.scenario(), &rows)?;
-            NpaProgram::build(spec, level.clone(), &rows, plan, options.settings)?.solve()
+            let layout = npa_layout(spec, &rows, options.settings.symmetry)?;
+            cost::check_memory(&layout, spec.scenario(), &rows)?;
+            NpaProgram::build(spec, level.clone(), &rows, layout, options.settings)?.solve()
         }
         None => ladder::climb(spec, options),
     }

@@ -1,9 +1,9 @@
 //! The moments of a solved relaxation, by their names.
 
-use bellspec_exact::moments::{Alphabet, Monomial, Quotient, Symmetry, Word};
+use bellspec_exact::moments::{Monomial, Quotient, Symmetry, Word};
+use bellspec_exact::reduction::{monomial, product_name, term_words};
 
 use super::level::Pattern;
-use crate::reduction::{monomial, term_words};
 use crate::{Error, Expression, Result, Scenario};
 
 /// The real parts ⟨w⟩ at a relaxation's optimum, averaged over its symmetry. They are not proven, and
@@ -52,7 +52,7 @@ impl Moments {
                     (words[party.0], odd) = (word, odd ^ negated);
                 }
             }
-            Some((words.concat().len(), name(&self.scenario, &words), self.value(*moment, odd)?))
+            Some((words.concat().len(), product_name(&self.scenario, &words), self.value(*moment, odd)?))
         };
         let mut all: Vec<_> = self.quotient.known().iter().filter_map(named).collect();
         all.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
@@ -61,8 +61,9 @@ impl Moments {
 
     fn product(&self, words: &[Word], quotient: &mut Quotient) -> Result<f64> {
         let (monomial, odd) = monomial(words, &self.symmetry, &mut quotient.algebra);
-        let outside =
-            || Error::Invalid(format!("the moment matrix does not hold {}", name(&self.scenario, words)));
+        let outside = || {
+            Error::Invalid(format!("the moment matrix does not hold {}", product_name(&self.scenario, words)))
+        };
         self.value(quotient.moment(&monomial)?, odd).ok_or_else(outside)
     }
 
@@ -70,12 +71,4 @@ impl Moments {
         let Some((moment, negated)) = moment else { return Some(0.0) };
         self.values.get(moment as usize).map(|value| if odd ^ negated { -value } else { *value })
     }
-}
-
-pub(super) fn name(scenario: &Scenario, words: &[Word]) -> String {
-    let letters = scenario.parties().zip(words).flat_map(|(party, word)| {
-        let alphabet = Alphabet::new(scenario, party);
-        word.iter().map(move |&number| scenario.letter_name(party, alphabet.letter(number)))
-    });
-    letters.reduce(|name, letter| format!("{name}*{letter}")).unwrap_or_else(|| "1".into())
 }

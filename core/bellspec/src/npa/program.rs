@@ -3,55 +3,54 @@
 use std::path::Path;
 
 use bellspec_exact::certificate::{BellValue, Certificate, Claim, Number, Relaxation};
-use bellspec_exact::moments::Symmetry;
+use bellspec_exact::reduction::{Level, product_name};
 use bellspec_exact::{Relation, Sense};
 use bellspec_sdp::{Solution, Status};
 
-use super::moments::name;
 use super::{Moments, NpaLevel, NpaOptions, QuantumBound};
 use crate::bound::{decimal, shortened};
-use crate::program::{Export, Normalised, Program, Settings, lost_accuracy};
-use crate::reduction::{Invariants, Plan, RowSet, monomial, term_words};
-use crate::{Bound, Error, Expression, Reduction, Result, Rounding, Spec};
+use crate::program::{Export, Normalised, Program, SolveOptions, lost_accuracy};
+use crate::reduction::{Layout, RowSet, monomial, npa_layout, term_words};
+use crate::{Bound, Error, Reduction, Result, Rounding, Spec};
 
 /// The NPA relaxation of a spec at one level.
 pub struct NpaProgram<'a> {
     spec: Spec,
     level: NpaLevel,
-    plan: Plan,
+    layout: Layout,
     relaxation: Relaxation,
     reduction: Reduction,
     /// The expression as the form that is minimised.
     bell: Normalised,
     constraint_scales: Vec<f64>,
     program: Program,
-    settings: Settings<'a>,
-}
-
-pub(super) fn plan(spec: &Spec, rows: &RowSet, settings: &Settings) -> Result<Plan> {
-    let invariants = Invariants { expressions: &spec.expressions(), supports: &[], rows };
-    let plain = || Plan::plain(spec.scenario(), Symmetry::trivial(spec.scenario()), rows);
-    if settings.symmetry { invariants.reduced() } else { plain() }
+    settings: SolveOptions<'a>,
 }
 
 impl<'a> NpaProgram<'a> {
     /// Builds the relaxation at `level`, whatever level the options hold.
     pub fn new(spec: &Spec, level: &NpaLevel, options: &NpaOptions<'a>) -> Result<Self> {
         let rows = level.rows(spec)?;
-        Self::build(spec, level.clone(), &rows, plan(spec, &rows, &options.settings)?, options.settings)
+        Self::build(
+            spec,
+            level.clone(),
+            &rows,
+            npa_layout(spec, &rows, options.settings.symmetry)?,
+            options.settings,
+        )
     }
 
     pub(super) fn build(
         spec: &Spec,
         level: NpaLevel,
         rows: &RowSet,
-        plan: Plan,
-        settings: Settings<'a>,
+        layout: Layout,
+        settings: SolveOptions<'a>,
     ) -> Result<Self> {
-        let relaxation = settings.relaxation(spec, &plan, &BellValue)?;
+        let relaxation = settings.relaxation(spec, &layout, &BellValue)?;
         let normalised = |linear| {
             Normalised::new(linear, relaxation.matrix_moments())
-                .ok_or_else(|| too_low(spec, &level, &plan, &relaxation))
+                .ok_or_else(|| too_low(spec, &level, &layout, &relaxation))
         };
         let bell = normalised(relaxation.bell())?.oriented(-spec.sense().sign());
         let (mut inequalities, mut equalities, mut constraint_scales) = (Vec::new(), Vec::new(), Vec::new());
@@ -62,11 +61,11 @@ impl<'a> NpaProgram<'a> {
                 .push(constraint.minus(0.0));
         }
         let program = Program::new(relaxation.blocks(), bell.form.clone(), inequalities, &equalities)?;
-        let reduction = Reduction::new(spec.scenario(), rows, &plan, &relaxation);
+        let reduction = Reduction::new(spec.scenario(), rows, &layout, &relaxation);
         Ok(Self {
             spec: spec.clone(),
             level,
-            plan,
+            layout,
             relaxation,
             reduction,
             bell,
@@ -116,7 +115,7 @@ impl<'a> NpaProgram<'a> {
         let warnings = lost_accuracy(solution, (value.to_f64() - numerical) / self.bell.scale, &value)?;
         let moments = Moments {
             scenario: self.spec.scenario().clone(),
-            symmetry: self.plan.symmetry,
+            symmetry: self.layout.symmetry,
             quotient: self.relaxation.quotient().clone(),
             values: self.program.moments(solution),
         };
@@ -146,14 +145,19 @@ impl<'a> NpaProgram<'a> {
         let limit = shortened(&self.relaxation.quantum_limit(&multipliers, &factors)?, side);
         let multipliers = multipliers.into_iter().map(Number).collect();
         let claim = Claim::QuantumBound { limit: Number(limit.clone()), multipliers };
-        let certificate =
-            Certificate::new(&self.spec, claim, self.plan.symmetry.clone(), self.plan.rows.clone(), factors);
+        let certificate = Certificate::new(
+            &self.spec,
+            claim,
+            self.layout.symmetry.clone(),
+            self.layout.rows.clone(),
+            factors,
+        );
         Ok((Bound::proven(limit, side), certificate))
     }
 }
 
 /// The error that names a term outside the moment matrix.
-fn too_low(spec: &Spec, level: &NpaLevel, plan: &Plan, relaxation: &Relaxation) -> Error {
+fn too_low(spec: &Spec, level: &NpaLevel, layout: &Layout, relaxation: &Relaxation) -> Error {
     let mut quotient = relaxation.quotient().clone();
     let terms = spec.expressions().into_iter().flat_map(|expression| match expression.expanded_terms() {
         Ok(terms) => terms.into_iter().map(|(term, _)| term).collect::<Vec<_>>(),
@@ -161,18 +165,12 @@ fn too_low(spec: &Spec, level: &NpaLevel, plan: &Plan, relaxation: &Relaxation) 
     });
     let terms: Vec<_> = terms.map(|term| term_words(spec.scenario(), &term)).collect();
     let outside = terms.iter().find(|words| {
-        let (monomial, _) = monomial(words, &plan.symmetry, &mut quotient.algebra);
+        let (monomial, _) = monomial(words, &layout.symmetry, &mut quotient.algebra);
         matches!(quotient.moment(&monomial), Ok(Some((moment, _))) if moment as usize >= relaxation.matrix_moments())
     });
     Error::Invalid(format!(
         "level {level} is too low: its moment matrix does not contain the term {}; level {} or local1 contains every term",
-        outside.map(|words| name(spec.scenario(), words)).unwrap_or_default(),
-        lowest_level(spec)
+        outside.map(|words| product_name(spec.scenario(), words)).unwrap_or_default(),
+        Level::lowest_length(spec)
     ))
-}
-
-/// The first whole level that contains every term.
-pub(super) fn lowest_level(spec: &Spec) -> usize {
-    let terms = spec.expressions().into_iter().flat_map(Expression::stored_terms);
-    terms.map(|(term, _)| term.iter().flatten().count().div_ceil(2)).fold(1, usize::max)
 }

@@ -6,7 +6,7 @@
 mod equalities;
 mod export;
 mod form;
-mod settings;
+mod options;
 
 use std::path::Path;
 
@@ -17,7 +17,7 @@ use bellspec_sdp::{BlockMatrix, BlockShape, Cost, Entry, Problem, Solution, Stat
 use self::equalities::Equalities;
 pub use self::export::Export;
 pub(crate) use self::form::{Form, Normalised};
-pub(crate) use self::settings::{Settings, settings_methods};
+pub(crate) use self::options::{SolveOptions, solve_options_methods};
 use crate::{Bound, Error, Result};
 
 /// A factor's largest entry gets this many bits.
@@ -82,7 +82,7 @@ impl Program {
         Cost::of(&self.problem)
     }
 
-    pub fn solve(&self, what: &str, settings: &Settings) -> Result<Solution> {
+    pub fn solve(&self, what: &str, settings: &SolveOptions) -> Result<Solution> {
         let cost = self.cost();
         if cost.seconds > LONG_SOLVE && cost.check().is_ok() {
             settings

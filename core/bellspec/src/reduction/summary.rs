@@ -4,8 +4,8 @@ use std::fmt;
 
 use bellspec_exact::certificate::Relaxation;
 use bellspec_exact::moments::{Alphabet, LetterMap, Relabelling, Symmetry};
+use bellspec_exact::reduction::{Layout, RowSet};
 
-use super::{Plan, RowSet};
 use crate::{Party, Scenario};
 
 /// More generators of one kind than this are counted, not listed.
@@ -23,13 +23,13 @@ pub struct Reduction {
 }
 
 impl Reduction {
-    pub(crate) fn new(scenario: &Scenario, rows: &RowSet, plan: &Plan, relaxation: &Relaxation) -> Self {
-        let symmetry = &plan.symmetry;
+    pub(crate) fn new(scenario: &Scenario, rows: &RowSet, layout: &Layout, relaxation: &Relaxation) -> Self {
+        let symmetry = &layout.symmetry;
         let mut blocks: Vec<_> = relaxation.blocks().iter().map(|block| block.order).collect();
         blocks.sort_unstable_by(|a, b| b.cmp(a));
         Self {
             generators: Names { scenario, symmetry }.generators(),
-            group_order: plan.group_order(),
+            group_order: layout.group_order(),
             plain_rows: rows.plain_order(scenario),
             plain_moments: rows.plain_moments(scenario),
             moments: relaxation.matrix_moments() - 1,

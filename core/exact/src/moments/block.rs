@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::tableau::{Gram, Meter, Tableaux, accumulate};
+use super::tableau::{Gram, Multiplier, Tableaux, accumulate};
 use super::{MAX_ENTRIES, Monomial, Operator, ProofError, Quotient, Tableau, require, within};
 
 /// An operator on all parties: an integer combination of products of tableaux. The tableaux of a product
@@ -60,8 +60,14 @@ impl Rows {
             self.operators.iter().zip(classes).map(|(list, class)| Tableaux::new(list, &mut class.lexicon));
         let tableaux = tableaux.collect::<Result<_, _>>()?;
         let monomial = quotient.algebra.one();
-        let mut expander =
-            Expander { quotient, tableaux, meter: Meter::default(), monomial, terms: Vec::new(), stored: 0 };
+        let mut expander = Expander {
+            quotient,
+            tableaux,
+            multiplier: Multiplier::default(),
+            monomial,
+            terms: Vec::new(),
+            stored: 0,
+        };
         let mut blocks = Vec::new();
         for rows in &self.blocks {
             blocks.push(expander.block(rows)?);
@@ -74,7 +80,7 @@ impl Rows {
 struct Expander<'a> {
     quotient: &'a mut Quotient,
     tableaux: Vec<Tableaux>,
-    meter: Meter,
+    multiplier: Multiplier,
     /// The product being assembled.
     monomial: Monomial,
     /// The entry being assembled, as (moment, coefficient) with repeats.
@@ -108,9 +114,9 @@ impl Expander<'_> {
                     factors.clear();
                     for ((&s, &t), &class) in left.iter().zip(right).zip(&owners) {
                         let lexicon = &mut self.quotient.algebra.classes[class].lexicon;
-                        factors.push(self.tableaux[class].inner((s, t), lexicon, &mut self.meter)?);
+                        factors.push(self.tableaux[class].inner((s, t), lexicon, &mut self.multiplier)?);
                     }
-                    let coefficient = self.meter.multiply(*p, *q)?;
+                    let coefficient = self.multiplier.multiply(*p, *q)?;
                     self.multiply_out(&factors, 0, coefficient)?;
                 }
                 self.store(row as u32, column as u32, &mut entries)?;
@@ -143,13 +149,14 @@ impl Expander<'_> {
             let mut sorted = self.monomial.clone();
             self.quotient.algebra.sort(&mut sorted);
             if let Some((moment, negated)) = self.quotient.moment(&sorted)? {
-                self.terms.push((moment, self.meter.multiply(coefficient, if negated { -1 } else { 1 })?));
+                self.terms
+                    .push((moment, self.multiplier.multiply(coefficient, if negated { -1 } else { 1 })?));
             }
             return within(self.terms.len(), MAX_ENTRIES, "terms in one entry");
         };
         for (words, factor) in first.iter() {
             self.monomial[place..place + words.len()].copy_from_slice(words);
-            let product = self.meter.multiply(coefficient, *factor)?;
+            let product = self.multiplier.multiply(coefficient, *factor)?;
             self.multiply_out(rest, place + words.len(), product)?;
         }
         Ok(())

@@ -44,9 +44,9 @@ pub(super) struct Tableaux {
 
 /// Multiplies coefficients, and keeps count.
 #[derive(Default)]
-pub(super) struct Meter(usize);
+pub(super) struct Multiplier(usize);
 
-impl Meter {
+impl Multiplier {
     pub fn multiply(&mut self, left: i64, right: i64) -> Result<i64, ProofError> {
         self.0 += 1;
         within(self.0, MAX_MULTIPLICATIONS, "steps in its expansion")?;
@@ -99,7 +99,7 @@ impl Tableaux {
         &mut self,
         pair: (usize, usize),
         lexicon: &mut Lexicon,
-        meter: &mut Meter,
+        multiplier: &mut Multiplier,
     ) -> Result<Gram, ProofError> {
         if let Some(known) = self.products.get(&pair) {
             return Ok(known.clone());
@@ -114,7 +114,7 @@ impl Tableaux {
                     if let Some(word) = lexicon.inner(u, w) {
                         accumulate(
                             sum.entry(Monomial::from_elem(word, 1)).or_default(),
-                            meter.multiply(p, q)?,
+                            multiplier.multiply(p, q)?,
                         )?;
                     }
                 }
@@ -124,16 +124,16 @@ impl Tableaux {
             for (&(_, left_head, left_rest), &(sign, head, rest)) in
                 left.iter().flat_map(|l| right.iter().map(move |r| (l, r)))
             {
-                let heads = self.inner((left_head, head), lexicon, meter)?;
-                let rests = self.inner((left_rest, rest), lexicon, meter)?;
-                meter.multiply(1, 1)?;
+                let heads = self.inner((left_head, head), lexicon, multiplier)?;
+                let rests = self.inner((left_rest, rest), lexicon, multiplier)?;
+                multiplier.multiply(1, 1)?;
                 for ((u, p), (w, q)) in
                     heads.iter().flat_map(|head| rests.iter().map(move |rest| (head, rest)))
                 {
                     let mut monomial: Monomial = u.iter().chain(w).copied().collect();
                     monomial.sort_unstable();
-                    let product = meter.multiply(*p, *q)?;
-                    accumulate(sum.entry(monomial).or_default(), meter.multiply(sign, product)?)?;
+                    let product = multiplier.multiply(*p, *q)?;
+                    accumulate(sum.entry(monomial).or_default(), multiplier.multiply(sign, product)?)?;
                     within(self.stored + sum.len(), super::MAX_ENTRIES, "terms in its expansion")?;
                 }
             }
@@ -191,7 +191,7 @@ mod tests {
         let mut tableaux = Tableaux::new(&[vec![(1, vec![])], vec![(1, vec![1])]], &mut lexicon).unwrap();
         let mut norm = |tableau: Tableau| {
             let id = tableaux.admit(&tableau).unwrap();
-            let gram = tableaux.inner((id, id), &mut lexicon, &mut Meter::default()).unwrap();
+            let gram = tableaux.inner((id, id), &mut lexicon, &mut Multiplier::default()).unwrap();
             let mut terms: Vec<_> = gram.iter().map(|(words, c)| (words.to_vec(), *c)).collect();
             terms.sort();
             terms

@@ -7,9 +7,9 @@ use std::f64::consts::PI;
 
 use bellspec_exact::certificate::Channel;
 use bellspec_exact::moments::{LetterMap, Symmetry, Word};
+use bellspec_exact::reduction::FixedExtraction;
 use nalgebra::{DMatrix, Matrix2};
 
-use super::super::fixed::Fixed;
 use crate::reduction::path_words;
 use crate::{Error, Result};
 
@@ -63,7 +63,7 @@ impl Ansatz {
 
     /// The parameters of `mixed`.
     pub fn start(&self) -> Vec<f64> {
-        let mixed = Fixed::Mixed.channel();
+        let mixed = FixedExtraction::Mixed.channel();
         let pull_backs = mixed.pull_backs();
         let coefficient = |(slot, _): &(Slot, f64)| {
             let term = pull_backs[slot.pauli + 1].iter().find(|(_, word)| *word == slot.word);

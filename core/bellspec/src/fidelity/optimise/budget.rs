@@ -1,6 +1,6 @@
 //! Divides the effort between the search and the final program, by counting and not by the clock.
 
-use super::super::draft::{Draft, cheapest, enough};
+use super::super::plan::{FidelityPlan, cheapest, enough};
 use crate::linear::binomial;
 use crate::{Error, ExtractionChoice, FidelityOptions, Result, RowChoice, Spec};
 
@@ -27,8 +27,12 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    /// The budget, and a draft whose rows hold words of its length.
-    pub fn divide(spec: &Spec, mixed: &Draft, options: &FidelityOptions) -> Result<(Self, Draft)> {
+    /// The budget, and a plan whose rows hold words of its length.
+    pub fn divide(
+        spec: &Spec,
+        mixed: &FidelityPlan,
+        options: &FidelityOptions,
+    ) -> Result<(Self, FidelityPlan)> {
         let scenario = spec.scenario();
         if scenario.parties().any(|party| scenario.settings(party).len() != 2) {
             return Err(Error::Unsupported(
@@ -45,7 +49,7 @@ impl Budget {
         let steps = (STEPS * lavishness).clamp(10.0, 1000.0);
         let points = |grid: usize| -> f64 {
             mixed
-                .plan
+                .layout
                 .symmetry
                 .classes
                 .iter()
@@ -62,20 +66,20 @@ impl Budget {
         // The grid must be fine enough to follow the polynomials.
         let longest = (grid - 2).min(if lavishness >= 2.0 { 15 } else { 11 });
         let with = |words| mixed.with_words(spec, words);
-        let (word_length, draft) = match options.rows {
+        let (word_length, plan) = match options.rows {
             RowChoice::Words(words) => {
                 let words = enough(words, SHORTEST_WORDS + 2, ExtractionChoice::Optimised)?;
                 (longest.min((words - 3) | 1), with(words)?)
             }
             RowChoice::Auto | RowChoice::Smallest => {
-                let drafts = (SHORTEST_WORDS..=longest).step_by(2).map_while(|length| {
-                    let draft = cheapest(length + 2, with).ok()?;
-                    (draft.seconds <= PROGRAM_SHARE * options.effort).then_some((length, draft))
+                let plans = (SHORTEST_WORDS..=longest).step_by(2).map_while(|length| {
+                    let plan = cheapest(length + 2, with).ok()?;
+                    (plan.seconds <= PROGRAM_SHARE * options.effort).then_some((length, plan))
                 });
-                drafts.last().ok_or_else(too_large)?
+                plans.last().ok_or_else(too_large)?
             }
         };
-        Ok((Self { word_length, grid, steps: steps as usize }, draft))
+        Ok((Self { word_length, grid, steps: steps as usize }, plan))
     }
 }
 

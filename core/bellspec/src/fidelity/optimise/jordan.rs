@@ -6,7 +6,7 @@
 use bellspec_exact::certificate::rotated_target;
 use nalgebra::{DMatrix, Matrix2};
 
-use super::super::draft::Draft;
+use super::super::plan::FidelityPlan;
 use super::ansatz::{Ansatz, PullBacks, paulis, word_matrix};
 use crate::{Error, Result, Spec};
 
@@ -27,8 +27,8 @@ pub(super) struct Landscape {
 }
 
 impl Landscape {
-    pub fn new(spec: &Spec, draft: &Draft, ansatz: Ansatz, ideal_value: f64) -> Result<Self> {
-        let (parties, symmetry) = (spec.scenario().party_count(), &draft.plan.symmetry);
+    pub fn new(spec: &Spec, plan: &FidelityPlan, ansatz: Ansatz, ideal_value: f64) -> Result<Self> {
+        let (parties, symmetry) = (spec.scenario().party_count(), &plan.layout.symmetry);
         let violation = ideal_value - spec.local_bound()?.value().to_f64();
         let (Some(state), true) = (spec.state(), spec.sense().sign() * violation > 1e-9 * ideal_value.abs())
         else {
@@ -41,7 +41,7 @@ impl Landscape {
         };
         let places: Vec<(usize, usize)> =
             (0..1 << (2 * parties)).map(|index| (bits(index, 1), bits(index, 0))).collect();
-        let state = rotated_target(state, &draft.extraction.rotations)?;
+        let state = rotated_target(state, &plan.extraction.rotations)?;
         let norm: f64 = state.iter().map(|amplitude| amplitude.norm_sqr() as f64).sum();
         let projector = places
             .iter()
@@ -60,7 +60,7 @@ impl Landscape {
         let target = contract(projector, &vec![into_paulis; parties]);
         Ok(Self {
             ansatz,
-            class_of: draft.plan.class_of_each().collect(),
+            class_of: plan.layout.class_of_each().collect(),
             target,
             bell,
             violation,

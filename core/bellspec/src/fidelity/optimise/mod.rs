@@ -14,49 +14,49 @@ mod budget;
 mod jordan;
 mod step;
 
+use bellspec_exact::reduction::FixedExtraction;
+
 use self::ansatz::Ansatz;
 use self::budget::Budget;
 use self::jordan::Landscape;
-use super::draft::Draft;
-use super::fixed::Fixed;
-use super::frames::Frames;
+use super::plan::{FidelityPlan, frames};
 use super::{ExtractionChoice, FidelityOptions};
 use crate::{Ideal, Progress, Result, Spec};
 
 /// The search for one spec, ready for any Bell value.
 pub(super) struct Optimiser {
     /// The final program but for its channels, which keep the symmetry of `mixed`.
-    draft: Draft,
+    plan: FidelityPlan,
     landscape: Landscape,
     budget: Budget,
     ideal_angles: Vec<f64>,
 }
 
 impl Optimiser {
-    pub fn new(spec: &Spec, ideal: &Ideal, mixed: &Draft, options: &FidelityOptions) -> Result<Self> {
-        let (budget, draft) = Budget::divide(spec, mixed, options)?;
-        let symmetry = &draft.plan.symmetry;
-        let frames = Frames { ideal, extraction: Fixed::Mixed };
+    pub fn new(spec: &Spec, ideal: &Ideal, mixed: &FidelityPlan, options: &FidelityOptions) -> Result<Self> {
+        let (budget, plan) = Budget::divide(spec, mixed, options)?;
+        let symmetry = &plan.layout.symmetry;
+        let frames = frames(ideal, FixedExtraction::Mixed);
         let ideal_angles = spec
             .scenario()
             .parties()
             .map(|party| frames.angle(party, &symmetry.alignment[party.0]))
             .collect();
         let landscape =
-            Landscape::new(spec, &draft, Ansatz::new(symmetry, budget.word_length), ideal.value())?;
+            Landscape::new(spec, &plan, Ansatz::new(symmetry, budget.word_length), ideal.value())?;
         Ok(Self {
-            draft: Draft { choice: ExtractionChoice::Optimised, ..draft },
+            plan: FidelityPlan { choice: ExtractionChoice::Optimised, ..plan },
             landscape,
             budget,
             ideal_angles,
         })
     }
 
-    /// The draft with the best channels found for a Bell value.
-    pub fn draft(&self, value: f64, progress: &dyn Progress) -> Result<Draft> {
+    /// The plan with the best channels found for a Bell value.
+    pub fn plan(&self, value: f64, progress: &dyn Progress) -> Result<FidelityPlan> {
         let parameters = ascent::climb(&self.landscape, &self.budget, &self.ideal_angles, value, progress)?;
-        let mut draft = self.draft.clone();
-        draft.extraction.channels = self.landscape.ansatz.channels(&parameters)?;
-        Ok(draft)
+        let mut plan = self.plan.clone();
+        plan.extraction.channels = self.landscape.ansatz.channels(&parameters)?;
+        Ok(plan)
     }
 }

@@ -1,19 +1,28 @@
 //! The words that index a moment matrix, before any symmetry is used.
 
-use bellspec_exact::moments::{Algebra, Alphabet, Monomial, Symmetry, Word, within};
+use crate::moments::{Algebra, Alphabet, Monomial, ProofError, Symmetry, Word, within};
 use rustc_hash::FxHashSet;
 
-use crate::{Result, Scenario, Spec, Term};
+use crate::{Scenario, Spec, Term};
 
 /// The most rows of a moment matrix, counted up to permutations of alike parties.
-pub(crate) const MAX_ROWS: usize = 100_000;
+pub const MAX_ROWS: usize = 100_000;
 
+/// The number of words at each party in the paper: 1, Z, X, ZX and XZ.
+pub const PAPER_WORDS: usize = 5;
+
+/// The rows of a moment matrix.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum RowSet {
+pub enum RowSet {
     /// All products of one word from each party's list. A renaming that aligns two parties keeps the lists.
     Product(Vec<Vec<Word>>),
-    /// All words of at most `length` letters, and some more, each given party by party.
-    Level { length: usize, extra: Vec<Vec<Word>> },
+    /// All short words, and some more.
+    Level {
+        /// The most letters in a short word.
+        length: usize,
+        /// The further words, each given party by party.
+        extra: Vec<Vec<Word>>,
+    },
 }
 
 /// The rows up to permutations within classes.
@@ -49,7 +58,7 @@ impl RowSet {
         Some((all + self_adjoint) / 2.0 - 1.0)
     }
 
-    pub(super) fn contents(&self, symmetry: &Symmetry, algebra: &Algebra) -> Result<Contents> {
+    pub(super) fn contents(&self, symmetry: &Symmetry, algebra: &Algebra) -> Result<Contents, ProofError> {
         let (mut words, mut budget, mut extra) = (Vec::new(), usize::MAX, [].as_slice());
         for class in &algebra.classes {
             words.push(match self {
@@ -98,16 +107,16 @@ impl RowSet {
 }
 
 /// The `count` shortest words in the letters 1 and 2. Of two words of one length, `lead` starts the first.
-pub(crate) fn path_words(count: usize, lead: u16) -> impl Iterator<Item = Word> {
+pub fn path_words(count: usize, lead: u16) -> impl Iterator<Item = Word> {
     let alternating =
         |first: u16, length: usize| [first, 3 - first].into_iter().cycle().take(length).collect();
     (1..=count).map(move |k| alternating(if k % 2 == 0 { lead } else { 3 - lead }, k / 2))
 }
 
 /// At each party, the [`path_words`] and any further letters. Five words are the paper's rows.
-pub(crate) fn path_rows(spec: &Spec, count: usize, lead: u16) -> Option<RowSet> {
+pub fn path_rows(spec: &Spec, count: usize, lead: u16) -> Option<RowSet> {
     let of_party = |party| {
-        if let Some(map) = spec.index_map().filter(|_| count == 5) {
+        if let Some(map) = spec.index_map().filter(|_| count == PAPER_WORDS) {
             return Some(map.rows(party).to_vec());
         }
         let alphabet = Alphabet::new(spec.scenario(), party);
@@ -118,7 +127,7 @@ pub(crate) fn path_rows(spec: &Spec, count: usize, lead: u16) -> Option<RowSet> 
 }
 
 /// The words u†w for all rows u and w of one party.
-pub(super) fn products(alphabet: &Alphabet, rows: &[Word]) -> FxHashSet<Word> {
+pub fn products(alphabet: &Alphabet, rows: &[Word]) -> FxHashSet<Word> {
     let pairs = rows.iter().flat_map(|left| rows.iter().map(move |right| (left, right)));
     pairs.filter_map(|(left, right)| alphabet.reduce(left.iter().rev().chain(right).copied())).collect()
 }
@@ -151,7 +160,7 @@ fn count_words(scenario: &Scenario, length: usize) -> [f64; 2] {
 }
 
 /// A party's reduced words of at most `length` letters, the shorter ones first.
-pub(crate) fn words_up_to(alphabet: &Alphabet, length: usize) -> Result<Vec<Word>> {
+pub(super) fn words_up_to(alphabet: &Alphabet, length: usize) -> Result<Vec<Word>, ProofError> {
     let (mut words, mut next) = (vec![Word::new()], 0);
     while let Some(word) = words.get(next).filter(|word| word.len() < length).cloned() {
         next += 1;
@@ -163,7 +172,7 @@ pub(crate) fn words_up_to(alphabet: &Alphabet, length: usize) -> Result<Vec<Word
 }
 
 /// The monomial of a product that is given party by party in the spec's names, and whether it is negated.
-pub(crate) fn monomial(row: &[Word], symmetry: &Symmetry, algebra: &mut Algebra) -> (Monomial, bool) {
+pub fn monomial(row: &[Word], symmetry: &Symmetry, algebra: &mut Algebra) -> (Monomial, bool) {
     let (mut monomial, mut odd) = (Monomial::new(), false);
     for class in &mut algebra.classes {
         for party in &class.parties {
@@ -177,9 +186,18 @@ pub(crate) fn monomial(row: &[Word], symmetry: &Symmetry, algebra: &mut Algebra)
 }
 
 /// A term of an expression, party by party.
-pub(crate) fn term_words(scenario: &Scenario, term: &Term) -> Vec<Word> {
+pub fn term_words(scenario: &Scenario, term: &Term) -> Vec<Word> {
     let word = |(party, letter): (_, &Option<_>)| {
         letter.iter().map(|&l| Alphabet::new(scenario, party).number(l)).collect()
     };
     scenario.parties().zip(term).map(word).collect()
+}
+
+/// The name of a product that is given party by party, such as `A1*A2*B1`.
+pub fn product_name(scenario: &Scenario, words: &[Word]) -> String {
+    let letters = scenario.parties().zip(words).flat_map(|(party, word)| {
+        let alphabet = Alphabet::new(scenario, party);
+        word.iter().map(move |&number| scenario.letter_name(party, alphabet.letter(number)))
+    });
+    letters.reduce(|name, letter| format!("{name}*{letter}")).unwrap_or_else(|| "1".into())
 }

@@ -11,11 +11,9 @@
 
 use std::collections::BTreeMap;
 
-use bellspec_exact::moments::{Alphabet, Operator, Quotient, Row, Rows, Symmetry, Tableau, Word, within};
+use crate::moments::{Alphabet, Operator, ProofError, Quotient, Row, Rows, Symmetry, Tableau, Word, within};
 
-use super::RowSet;
-use super::row_set::{Contents, MAX_ROWS};
-use crate::Result;
+use super::row_set::{Contents, MAX_ROWS, RowSet};
 
 /// Halving makes the entries denser, so it must save this factor in their number.
 const WORTH_HALVING: usize = 3;
@@ -31,15 +29,16 @@ pub(super) fn lay_out(
     symmetry: &Symmetry,
     quotient: &Quotient,
     may_halve: bool,
-) -> Result<Rows> {
+) -> Result<Rows, ProofError> {
     let contents = set.contents(symmetry, &quotient.algebra)?;
     let whole = blocks(&contents, quotient, &vec![None; contents.words.len()]);
     let classes = quotient.algebra.classes.iter().zip(&contents.words);
-    let halvers: Vec<_> = classes.map(|(class, words)| halver(class.lexicon.alphabet(), words)).collect();
-    if !may_halve || !matches!(set, RowSet::Product(_)) || halvers.iter().all(Option::is_none) {
+    let observables: Vec<_> =
+        classes.map(|(class, words)| permuting_observable(class.lexicon.alphabet(), words)).collect();
+    if !may_halve || !matches!(set, RowSet::Product(_)) || observables.iter().all(Option::is_none) {
         return whole;
     }
-    match (whole, blocks(&contents, quotient, &halvers)) {
+    match (whole, blocks(&contents, quotient, &observables)) {
         (Ok(whole), Ok(halved)) if whole.triangle_size() < WORTH_HALVING * halved.triangle_size() => {
             Ok(whole)
         }
@@ -47,8 +46,8 @@ pub(super) fn lay_out(
     }
 }
 
-/// An observable that permutes the words when it multiplies them from the left.
-fn halver(alphabet: &Alphabet, words: &[Word]) -> Option<u16> {
+/// An observable S that permutes the words when it multiplies them from the left.
+fn permuting_observable(alphabet: &Alphabet, words: &[Word]) -> Option<u16> {
     let closed = |letter| words.iter().all(|word| words.contains(&times(letter, word)));
     alphabet.numbers().find(|&letter| alphabet.is_observable(letter) && closed(letter))
 }
@@ -58,8 +57,8 @@ fn times(observable: u16, word: &[u16]) -> Word {
 }
 
 /// The operator that stands for a word, and whether it starts with 1 − S.
-fn operator(word: &Word, halver: Option<u16>) -> (Operator, bool) {
-    match halver {
+fn operator(word: &Word, observable: Option<u16>) -> (Operator, bool) {
+    match observable {
         None => (vec![(1, word.clone())], false),
         Some(letter) if word.first() == Some(&letter) => {
             (vec![(1, times(letter, word)), (-1, word.clone())], true)
@@ -68,25 +67,25 @@ fn operator(word: &Word, halver: Option<u16>) -> (Operator, bool) {
     }
 }
 
-fn blocks(contents: &Contents, quotient: &Quotient, halvers: &[Option<u16>]) -> Result<Rows> {
+fn blocks(contents: &Contents, quotient: &Quotient, observables: &[Option<u16>]) -> Result<Rows, ProofError> {
     let classes = &quotient.algebra.classes;
     let operators: Vec<Vec<_>> = contents
         .words
         .iter()
-        .zip(halvers)
+        .zip(observables)
         .map(|(words, &s)| words.iter().map(|word| operator(word, s)).collect())
         .collect();
-    // A flip of S exchanges 1 + S and 1 − S, so parities count only modulo those of the halvers.
-    let mut blurred: Vec<u128> = Vec::new();
+    // A flip of S exchanges 1 + S and 1 − S, so parities count only modulo those of each S.
+    let mut ignored: Vec<u128> = Vec::new();
     let modulo =
         |parity: u128, basis: &[u128]| basis.iter().fold(parity, |parity, &known| parity.min(parity ^ known));
-    for (class, halver) in classes.iter().zip(halvers) {
+    for (class, observable) in classes.iter().zip(observables) {
         for place in class.places.clone() {
-            blurred.push(modulo(quotient.parity(place, halver.as_slice()), &blurred));
+            ignored.push(modulo(quotient.parity(place, observable.as_slice()), &ignored));
         }
     }
     let parity = |class: usize, place, index: u32| {
-        modulo(quotient.parity(place, &contents.words[class][index as usize]), &blurred)
+        modulo(quotient.parity(place, &contents.words[class][index as usize]), &ignored)
     };
     let mut blocks = BTreeMap::<(Diagrams, u128), Vec<Row>>::new();
     let mut count = 0;
@@ -142,7 +141,7 @@ fn diagram(filling: &Filling) -> Vec<(Sector, Vec<usize>)> {
 ///
 /// Flips come in pairs of parties, so rows whose sectors all differ by one parity share a block. Each row
 /// is shifted to the least diagram that it can have, and comes once for each shift that gets there.
-fn fillings(sectors: &BTreeMap<Sector, Vec<u32>>) -> Result<Vec<Filling>> {
+fn fillings(sectors: &BTreeMap<Sector, Vec<u32>>) -> Result<Vec<Filling>, ProofError> {
     let mut fillings = vec![Filling::new()];
     for (&sector, content) in sectors {
         let tableaux = semistandard(content)?;
@@ -172,7 +171,7 @@ fn fillings(sectors: &BTreeMap<Sector, Vec<u32>>) -> Result<Vec<Filling>> {
 }
 
 /// The semistandard tableaux of any shape with a sorted content: each value adds a horizontal strip.
-fn semistandard(content: &[u32]) -> Result<Vec<Tableau>> {
+fn semistandard(content: &[u32]) -> Result<Vec<Tableau>, ProofError> {
     let mut tableaux = vec![Tableau::new()];
     for run in content.chunk_by(|a, b| a == b) {
         let mut grown = Vec::new();

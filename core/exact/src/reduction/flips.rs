@@ -1,13 +1,13 @@
 //! Outcome flips. A set of observables may be negated together when every term holds an even number of
 //! them, so the flips are a null space over GF(2).
 
-use bellspec_exact::moments::{Algebra, Quotient};
+use crate::moments::{Algebra, Quotient};
 use rustc_hash::FxHashSet;
 
-use super::marks::Marks;
+use super::labels::LabelledTerms;
 
 /// A basis of the flips, each as a list of (party, letter).
-pub(super) fn find(algebra: &Algebra, marks: &Marks) -> Vec<Vec<(usize, u16)>> {
+pub(super) fn find(algebra: &Algebra, labels: &LabelledTerms) -> Vec<Vec<(usize, u16)>> {
     let (mut unknowns, mut first_unknown) = (Vec::new(), Vec::new());
     for class in &algebra.classes {
         for party in &class.parties {
@@ -26,7 +26,7 @@ pub(super) fn find(algebra: &Algebra, marks: &Marks) -> Vec<Vec<(usize, u16)>> {
         }
     }
     let mut exchanged = FxHashSet::default();
-    for (_, monomial, _) in marks.terms().filter(|(_, _, mark)| mark.negative.is_some()) {
+    for (_, monomial, _) in labels.terms().filter(|(_, _, label)| label.negative.is_some()) {
         let mut equation = Vec::new();
         for class in &algebra.classes {
             let first = class.places.start;

@@ -6,12 +6,11 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use bellspec_exact::moments::LetterMap;
-use nalgebra::Vector3;
+use crate::moments::LetterMap;
 use num_complex::Complex64;
 
-use super::fixed::Fixed;
-use crate::{Ideal, Party};
+use super::extractions::FixedExtraction;
+use crate::Party;
 
 /// The length of a quaternion before it is rounded to integers.
 const QUATERNION_SCALE: f64 = (1u64 << 50) as f64;
@@ -19,55 +18,68 @@ const QUATERNION_SCALE: f64 = (1u64 << 50) as f64;
 /// How far an exchange of two parties may move the target, and still count as a symmetry.
 const TOLERANCE: f64 = 1e-9;
 
-#[derive(Clone, Copy)]
-pub(super) struct Frames<'a> {
-    pub ideal: &'a Ideal,
-    pub extraction: Fixed,
+/// A Bloch vector (x, y, z).
+type Axis = [f64; 3];
+
+/// The frames in which an extraction sees an ideal experiment.
+#[derive(Clone, Debug)]
+pub struct Frames<'a> {
+    /// The normalised target, party A the most significant bit.
+    pub state: &'a [Complex64],
+    /// The Bloch vector of each setting of each party. Each party has at least two.
+    pub measurements: Vec<Vec<Axis>>,
+    /// The extraction.
+    pub extraction: FixedExtraction,
 }
 
 impl Frames<'_> {
     /// The Bloch vectors of a party's letters 1 and 2, after the letters are renamed.
-    fn axes(&self, party: Party, renaming: &LetterMap) -> [Vector3<f64>; 2] {
+    fn axes(&self, party: Party, renaming: &LetterMap) -> [Axis; 2] {
         [1, 2].map(|letter| {
             let (original, negated) = renaming.inverse().letter(letter);
-            self.ideal.measurements()[party.0][usize::from(original) - 1] * if negated { -1.0 } else { 1.0 }
+            self.measurements[party.0][usize::from(original) - 1]
+                .map(|part| if negated { -part } else { part })
         })
     }
 
-    /// The angle between the two.
+    /// The angle between a party's first two measurements, after its letters are renamed.
     pub fn angle(&self, party: Party, renaming: &LetterMap) -> f64 {
         let [first, second] = self.axes(party, renaming);
-        first.cross(&second).norm().atan2(first.dot(&second))
+        norm(cross(first, second)).atan2(dot(first, second))
     }
 
     /// The top row (u, v) of the unitary [[u, v], [−v*, u*]].
     fn unitary(&self, party: Party, renaming: &LetterMap) -> [Complex64; 2] {
         let [first, second] = self.axes(party, renaming);
         // Parallel measurements span no plane, and any one will do.
-        let normals = [second, Vector3::x(), Vector3::y()].map(|other| first.cross(&other));
-        let normal = normals.iter().find(|normal| normal.norm() > 1e-9).unwrap_or(&normals[2]).normalize();
+        let normals = [second, [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(|other| cross(first, other));
+        let normal = normals.into_iter().find(|&normal| norm(normal) > 1e-9).unwrap_or(normals[2]);
+        let normal = normal.map(|part| part / norm(normal));
         let turn = (self.angle(party, renaming) - FRAC_PI_2) * self.extraction.reversed_halves() as f64 / 2.0;
-        let z = first * turn.cos() + normal.cross(&first) * turn.sin();
-        let x = normal.cross(&z);
-        let (half_polar, azimuth) = (z.x.hypot(z.y).atan2(z.z) / 2.0, z.y.atan2(z.x));
+        let across = cross(normal, first);
+        let z = [0, 1, 2].map(|k| first[k] * turn.cos() + across[k] * turn.sin());
+        let x = cross(normal, z);
+        let (half_polar, azimuth) = (z[0].hypot(z[1]).atan2(z[2]) / 2.0, z[1].atan2(z[0]));
         let (u, v) = (Complex64::from(half_polar.cos()), Complex64::from_polar(half_polar.sin(), -azimuth));
         // That takes z to σz. A phase about σz then makes the top right entry of the rotated x·σ real.
-        let corner = u * u * Complex64::new(x.x, -x.y) - v * v * Complex64::new(x.x, x.y) - 2.0 * u * v * x.z;
+        let corner =
+            u * u * Complex64::new(x[0], -x[1]) - v * v * Complex64::new(x[0], x[1]) - 2.0 * u * v * x[2];
         [u, v].map(|entry| entry * Complex64::from_polar(1.0, -corner.arg() / 2.0))
     }
 
-    pub fn rotation(&self, party: Party, renaming: &LetterMap) -> [i64; 4] {
+    /// The same unitary as a quaternion of integers.
+    pub(super) fn rotation(&self, party: Party, renaming: &LetterMap) -> [i64; 4] {
         let [u, v] = self.unitary(party, renaming);
         [u.re, u.im, v.re, v.im].map(|part| (part * QUATERNION_SCALE).round() as i64)
     }
 
     /// Whether exchanging two parties leaves the fidelity as it is, once the second one's letters are renamed.
-    pub fn admit(&self, first: Party, second: Party, renaming: &LetterMap) -> bool {
+    pub(super) fn may_exchange(&self, first: Party, second: Party, renaming: &LetterMap) -> bool {
         let images = [1, 2].map(|letter| renaming.letter(letter).0);
-        if !(images == [1, 2] || (images == [2, 1] && self.extraction == Fixed::Mixed)) {
+        if !(images == [1, 2] || (images == [2, 1] && self.extraction == FixedExtraction::Mixed)) {
             return false;
         }
-        let mut state = self.ideal.state().as_slice().to_vec();
+        let mut state = self.state.to_vec();
         let [a, b] = [first, second].map(|party| state.len() >> (party.0 + 1));
         for (bit, [u, v]) in
             [(a, self.unitary(first, &LetterMap(vec![1, 2]))), (b, self.unitary(second, renaming))]
@@ -81,4 +93,16 @@ impl Frames<'_> {
             |index: usize| state[if (index & a == 0) == (index & b == 0) { index } else { index ^ a ^ b }];
         (0..state.len()).all(|index| (state[index] - exchanged(index)).norm() <= TOLERANCE)
     }
+}
+
+fn dot(a: Axis, b: Axis) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+fn cross(a: Axis, b: Axis) -> Axis {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+fn norm(a: Axis) -> f64 {
+    dot(a, a).sqrt()
 }

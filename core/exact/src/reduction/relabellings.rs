@@ -6,28 +6,40 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use bellspec_exact::moments::{Algebra, LetterMap, Monomial, Relabelling};
+use crate::moments::{Algebra, LetterMap, Monomial, ProofError, Relabelling, within};
 use rustc_hash::FxBuildHasher;
 
-use super::marks::{Mark, Marks};
+use super::labels::{Label, LabelledTerms};
+use crate::Budget;
 
 /// The search keeps what it has found after this many steps, which is about a second.
-const BUDGET: usize = 3_000_000;
+const RUN_TIME_STEPS: usize = 3_000_000;
+
+/// A macro runs unoptimised. It gives up after this many steps, so as never to find less than run time would.
+const COMPILE_TIME_STEPS: usize = 30_000;
 
 /// Generators, and the order of their group up to flips.
-pub(super) fn find(algebra: &Algebra, marks: &Marks) -> (Vec<Relabelling>, f64) {
+pub(super) fn find(
+    algebra: &Algebra,
+    labels: &LabelledTerms,
+    budget: Budget,
+) -> Result<(Vec<Relabelling>, f64), ProofError> {
     let letters = algebra.classes.iter().enumerate().flat_map(|(class, members)| {
         members.lexicon.alphabet().numbers().map(move |letter| Point { letter, class })
     });
     let mut points: Vec<_> = letters.collect();
     if points.len() > u128::BITS as usize {
-        return (Vec::new(), 1.0);
+        return Ok((Vec::new(), 1.0));
     }
     // Taking the classes in turn completes terms early.
     points.sort();
-    let mut search = Search::new(algebra, marks, points);
+    let most_steps = if budget == Budget::CompileTime { COMPILE_TIME_STEPS } else { RUN_TIME_STEPS };
+    let mut search = Search::new(algebra, labels, points, most_steps);
     search.extend_chain();
-    (search.found.into_iter().map(|(_, relabelling)| relabelling).collect(), search.order)
+    if budget == Budget::CompileTime {
+        within(search.steps, most_steps, "steps in its search for symmetry")?;
+    }
+    Ok((search.found.into_iter().map(|(_, relabelling)| relabelling).collect(), search.order))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,51 +50,66 @@ struct Point {
 
 struct Search<'a> {
     algebra: &'a Algebra,
-    marks: &'a Marks,
+    labels: &'a LabelledTerms,
     points: Vec<Point>,
     /// For each class and letter, its point.
     index: Vec<Vec<usize>>,
     /// A hash of what a symmetry cannot change about a point.
-    looks: Vec<u64>,
+    fingerprints: Vec<u64>,
     /// The terms, by their last point.
-    completed: Vec<Vec<(usize, &'a Monomial, Mark)>>,
+    completed: Vec<Vec<(usize, &'a Monomial, Label)>>,
     /// The images of the first points.
     images: Vec<usize>,
     /// Equations for the signs, as (points, whether an odd number of them are negated).
     signs: Vec<(u128, bool)>,
     steps: usize,
+    most_steps: usize,
     found: Vec<(Vec<usize>, Relabelling)>,
     order: f64,
 }
 
 impl<'a> Search<'a> {
-    fn new(algebra: &'a Algebra, marks: &'a Marks, points: Vec<Point>) -> Self {
+    fn new(algebra: &'a Algebra, labels: &'a LabelledTerms, points: Vec<Point>, most_steps: usize) -> Self {
         fn hash(value: impl Hash) -> u64 {
             FxBuildHasher.hash_one(value).wrapping_pow(3)
         }
         let mut index = vec![vec![0]; algebra.classes.len()];
         points.iter().enumerate().for_each(|(number, point)| index[point.class].push(number));
-        let look = |point: &Point| {
+        let fingerprint = |point: &Point| {
             let class = &algebra.classes[point.class];
             let alphabet = class.lexicon.alphabet();
             hash((class.places.len(), alphabet.numbers().len(), alphabet.outcomes(point.letter)))
         };
-        let mut looks: Vec<_> = points.iter().map(look).collect();
+        let mut fingerprints: Vec<_> = points.iter().map(fingerprint).collect();
         let mut completed = vec![Vec::new(); points.len()];
-        for (set, monomial, mark) in marks.terms() {
+        for (set, monomial, label) in labels.terms() {
             let mut last = None;
             for (class, index) in algebra.classes.iter().zip(&index) {
                 for word in monomial[class.places.clone()].iter().map(|&word| class.lexicon.word(word)) {
                     for point in word.iter().map(|&letter| index[usize::from(letter)]) {
-                        looks[point] = looks[point].wrapping_add(hash((set, mark.size, word.len())));
+                        fingerprints[point] =
+                            fingerprints[point].wrapping_add(hash((set, label.size, word.len())));
                         last = last.max(Some(point));
                     }
                 }
             }
-            last.into_iter().for_each(|last| completed[last].push((set, monomial, mark)));
+            last.into_iter().for_each(|last| completed[last].push((set, monomial, label)));
         }
         let (images, signs, found) = (Vec::new(), Vec::new(), Vec::new());
-        Self { algebra, marks, points, index, looks, completed, images, signs, steps: 0, found, order: 1.0 }
+        Self {
+            algebra,
+            labels,
+            points,
+            index,
+            fingerprints,
+            completed,
+            images,
+            signs,
+            steps: 0,
+            most_steps,
+            found,
+            order: 1.0,
+        }
     }
 
     /// Finds generators for the group that fixes the points assigned so far, each to itself.
@@ -116,8 +143,8 @@ impl<'a> Search<'a> {
     fn with_image<T>(&mut self, image: usize, then: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         let (point, equations) = (self.images.len(), self.signs.len());
         self.steps += 1;
-        if self.steps > BUDGET
-            || self.looks[point] != self.looks[image]
+        if self.steps > self.most_steps
+            || self.fingerprints[point] != self.fingerprints[image]
             || !self.keeps_structure(point, image)
         {
             return None;
@@ -132,16 +159,16 @@ impl<'a> Search<'a> {
 
     /// Whether letters share a class, or a setting, exactly when their images do.
     fn keeps_structure(&self, point: usize, image: usize) -> bool {
-        let kinship = |first: usize, second: usize| {
+        let relation = |first: usize, second: usize| {
             let (first, second) = (self.points[first], self.points[second]);
             let alphabet = self.algebra.classes[first.class].lexicon.alphabet();
             (first.class == second.class).then(|| alphabet.same_setting(first.letter, second.letter))
         };
         let mut earlier = self.images.iter().enumerate();
-        earlier.all(|(other, &taken)| taken != image && kinship(point, other) == kinship(image, taken))
+        earlier.all(|(other, &taken)| taken != image && relation(point, other) == relation(image, taken))
     }
 
-    fn keeps_term(&mut self, (set, monomial, mark): (usize, &Monomial, Mark)) -> bool {
+    fn keeps_term(&mut self, (set, monomial, label): (usize, &Monomial, Label)) -> bool {
         self.steps += 1;
         let (mut image, mut signed, mut letters) = (self.algebra.one(), 0u128, Vec::new());
         for (class, index) in self.algebra.classes.iter().zip(&self.index) {
@@ -163,9 +190,9 @@ impl<'a> Search<'a> {
             }
         }
         self.algebra.sort(&mut image);
-        match self.marks.0[set].get(&image) {
-            Some(other) if other.size == mark.size => {
-                mark.negative.is_none() || self.add_equation(signed, mark.negative != other.negative)
+        match self.labels.0[set].get(&image) {
+            Some(other) if other.size == label.size => {
+                label.negative.is_none() || self.add_equation(signed, label.negative != other.negative)
             }
             _ => false,
         }

@@ -6,30 +6,25 @@
 //! | reversed: the settings exchanged | (Z − XZX)/2 | X | the same |
 //! | mixed: their even mixture | (3Z − XZX)/4 | (3X − ZXZ)/4 | the same |
 
-use bellspec_exact::certificate::Channel;
+use crate::certificate::Channel;
 
-use super::ExtractionChoice;
-
+/// An extraction that is the same for every spec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fixed {
+pub enum FixedExtraction {
+    /// The paper's circuit, with setting 1 as Z.
     Swap,
+    /// The same with setting 2 as Z.
     Reversed,
+    /// The even mixture of the two.
     Mixed,
 }
 
-impl Fixed {
+impl FixedExtraction {
+    /// All three.
     pub const ALL: [Self; 3] = [Self::Swap, Self::Reversed, Self::Mixed];
 
-    pub fn choice(self) -> ExtractionChoice {
-        match self {
-            Self::Swap => ExtractionChoice::Swap,
-            Self::Reversed => ExtractionChoice::SwapReversed,
-            Self::Mixed => ExtractionChoice::Mixed,
-        }
-    }
-
     /// The share of the reversed circuit, in halves.
-    pub fn reversed_halves(self) -> i64 {
+    pub(super) fn reversed_halves(self) -> i64 {
         match self {
             Self::Swap => 0,
             Self::Mixed => 1,
@@ -37,6 +32,7 @@ impl Fixed {
         }
     }
 
+    /// The channel at one party.
     pub fn channel(self) -> Channel {
         let dephased = |letter: u16, share: i64| {
             let other = 3 - letter;
@@ -54,7 +50,7 @@ impl Fixed {
         }
     }
 
-    /// The fewest words a party whose products hold the pull-backs, and the letter that the longest starts with.
+    /// The fewest words at each party whose products hold the pull-backs, and the letter that the longest starts with.
     pub fn smallest_rows(self) -> (usize, u16) {
         match self {
             Self::Swap => (4, 2),

@@ -3,34 +3,34 @@
 use bellspec_exact::certificate::{Objective, Relaxation};
 use bellspec_sdp::{Backend, Solver};
 
-use crate::reduction::Plan;
+use crate::reduction::Layout;
 use crate::{Progress, Result, Silent, Spec};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Settings<'a> {
+pub(crate) struct SolveOptions<'a> {
     pub solver: &'a dyn Solver,
     pub symmetry: bool,
     pub prove: bool,
     pub progress: &'a dyn Progress,
 }
 
-impl Default for Settings<'_> {
+impl Default for SolveOptions<'_> {
     fn default() -> Self {
         Self { solver: &Backend::Builtin, symmetry: true, prove: true, progress: &Silent }
     }
 }
 
-impl Settings<'_> {
-    /// Builds and checks the relaxation that a plan describes.
-    pub fn relaxation(&self, spec: &Spec, plan: &Plan, objective: &dyn Objective) -> Result<Relaxation> {
-        self.progress.stage("building the relaxation", Some(plan.rows.blocks.len() as u64));
+impl SolveOptions<'_> {
+    /// Builds and checks the relaxation that a layout describes.
+    pub fn relaxation(&self, spec: &Spec, layout: &Layout, objective: &dyn Objective) -> Result<Relaxation> {
+        self.progress.stage("building the relaxation", Some(layout.rows.blocks.len() as u64));
         let finished = |blocks: usize| self.progress.reached(blocks as u64);
-        Ok(Relaxation::new(spec, &plan.symmetry, &plan.rows, objective, &finished)?)
+        Ok(Relaxation::new(spec, &layout.symmetry, &layout.rows, objective, &finished)?)
     }
 }
 
 /// The builder methods of an options type that has a field `settings` and the given lifetime.
-macro_rules! settings_methods {
+macro_rules! solve_options_methods {
     ($lifetime:lifetime) => {
         /// Solves with another solver, such as a [`Backend`](crate::Backend). The proof does not trust it.
         pub fn solver(mut self, solver: &$lifetime dyn crate::Solver) -> Self {
@@ -57,4 +57,4 @@ macro_rules! settings_methods {
         }
     };
 }
-pub(crate) use settings_methods;
+pub(crate) use solve_options_methods;

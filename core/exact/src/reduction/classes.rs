@@ -1,10 +1,11 @@
 //! Which parties may be exchanged, and how to rename their letters so that the exchange is a plain one.
 
-use bellspec_exact::moments::{Algebra, Alphabet, LetterMap, Monomial, Symmetry};
+use crate::moments::{Algebra, Alphabet, LetterMap, Monomial, ProofError, Symmetry};
 
-use super::marks::{Mark, Marks};
-use super::{Admission, Invariants, RowSet};
-use crate::{Party, Result};
+use super::invariants::Invariants;
+use super::labels::{Label, LabelledTerms};
+use super::row_set::RowSet;
+use crate::Party;
 
 /// An exchange of only two parties is better left among the relabellings, which may then treat them
 /// differently.
@@ -13,8 +14,13 @@ const SMALLEST_CLASS: usize = 3;
 /// Up to this many observables, all 2^m·m! renamings are tried.
 const MOST_RENAMED: usize = 3;
 
-pub(super) fn find(invariants: Invariants, admit: Admission) -> Result<Symmetry> {
-    let scenario = invariants.expressions[0].scenario();
+/// The alignment and the classes of parties, with no other generator yet. `may_exchange` says whether the
+/// second party, with its letters renamed, may join the first one's class.
+pub(super) fn find(
+    invariants: Invariants,
+    may_exchange: &dyn Fn(Party, Party, &LetterMap) -> bool,
+) -> Result<Symmetry, ProofError> {
+    let scenario = invariants.scenario();
     let trivial = Symmetry::trivial(scenario);
     let mut all = invariants.expressions.iter().chain(invariants.supports);
     let plainly_symmetric = all.all(|expression| expression.is_symmetric())
@@ -23,7 +29,7 @@ pub(super) fn find(invariants: Invariants, admit: Admission) -> Result<Symmetry>
             RowSet::Product(local) => local.iter().all(|rows| *rows == local[0]),
         };
     // This saves writing out an expression of many parties.
-    let mut tester = if plainly_symmetric { None } else { Some(Tester::new(invariants, &trivial)?) };
+    let mut test = if plainly_symmetric { None } else { Some(ExchangeTest::new(invariants, &trivial)?) };
     let mut symmetry = Symmetry { classes: Vec::new(), ..trivial.clone() };
     for party in scenario.parties() {
         let renamings = renamings(&Alphabet::new(scenario, party));
@@ -31,10 +37,8 @@ pub(super) fn find(invariants: Invariants, admit: Admission) -> Result<Symmetry>
             let first = Party(class[0]);
             let mut exchangeable = |renaming: &&LetterMap| {
                 scenario.alike(first, party)
-                    && tester
-                        .as_mut()
-                        .map_or(renaming.is_identity(), |tester| tester.fixes(first, party, renaming))
-                    && admit(first, party, renaming)
+                    && test.as_mut().map_or(renaming.is_identity(), |test| test.fixes(first, party, renaming))
+                    && may_exchange(first, party, renaming)
             };
             renamings.iter().find(&mut exchangeable).map(|renaming| (index, renaming.clone()))
         });
@@ -76,37 +80,37 @@ fn renamings(alphabet: &Alphabet) -> Vec<LetterMap> {
 }
 
 /// Tests exchanges on the terms written out party by party.
-struct Tester {
+struct ExchangeTest {
     algebra: Algebra,
-    marks: Marks,
+    labels: LabelledTerms,
     /// For each party, the terms that it takes part in.
-    terms: Vec<Vec<(usize, Monomial, Mark)>>,
+    terms: Vec<Vec<(usize, Monomial, Label)>>,
 }
 
-impl Tester {
-    fn new(invariants: Invariants, trivial: &Symmetry) -> Result<Self> {
-        let mut algebra = Algebra::new(invariants.expressions[0].scenario(), trivial)?;
-        let marks = Marks::new(invariants, trivial, &mut algebra)?;
+impl ExchangeTest {
+    fn new(invariants: Invariants, trivial: &Symmetry) -> Result<Self, ProofError> {
+        let mut algebra = Algebra::new(invariants.scenario(), trivial)?;
+        let labels = LabelledTerms::new(invariants, trivial, &mut algebra)?;
         let terms_of = |party: usize| {
-            let own = marks.terms().filter(|(_, monomial, _)| monomial[party] != 0);
-            own.map(|(set, monomial, mark)| (set, monomial.clone(), mark)).collect()
+            let own = labels.terms().filter(|(_, monomial, _)| monomial[party] != 0);
+            own.map(|(set, monomial, label)| (set, monomial.clone(), label)).collect()
         };
         let terms = (0..algebra.party_count()).map(terms_of).collect();
-        Ok(Self { algebra, marks, terms })
+        Ok(Self { algebra, labels, terms })
     }
 
     /// Whether all is fixed when `second` goes to `first` by `renaming`, and `first` to `second` by its inverse.
     fn fixes(&mut self, first: Party, second: Party, renaming: &LetterMap) -> bool {
         let inverse = renaming.inverse();
-        self.terms[first.0].iter().chain(&self.terms[second.0]).all(|(set, monomial, mark)| {
+        self.terms[first.0].iter().chain(&self.terms[second.0]).all(|(set, monomial, label)| {
             let (mut image, mut odd) = (monomial.clone(), false);
             for (from, to, map) in [(second.0, first.0, renaming), (first.0, second.0, &inverse)] {
                 let (word, negated) = map.word(self.algebra.classes[from].lexicon.word(monomial[from]));
                 image[to] = self.algebra.classes[to].lexicon.intern(&word);
                 odd ^= negated;
             }
-            self.marks.0[*set].get(&image)
-                == Some(&Mark { negative: mark.negative.map(|sign| sign ^ odd), ..*mark })
+            self.labels.0[*set].get(&image)
+                == Some(&Label { negative: label.negative.map(|sign| sign ^ odd), ..*label })
         })
     }
 }

@@ -3,7 +3,7 @@
 //! If g² = 1 on a block, the rows r + g·r and r − g·r have zero entries between them. If g takes one
 //! block onto another, the two are the same matrix, and one is enough.
 
-use bellspec_exact::moments::{Operator, Relabelling, Rows, Symmetry, Tableau};
+use crate::moments::{Operator, Relabelling, Rows, Symmetry, Tableau};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many elements of the group are tried.

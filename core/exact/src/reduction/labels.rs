@@ -1,46 +1,51 @@
 //! The terms that a symmetry must map onto one another, with their coefficients reduced to labels.
 
-use bellspec_exact::moments::{Algebra, Monomial, Polynomial, Symmetry};
+use crate::moments::{Algebra, Monomial, Polynomial, ProofError, Symmetry};
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
-use super::{Invariants, RowSet};
-use crate::{Result, Surd};
+use super::invariants::Invariants;
+use super::row_set::{RowSet, monomial};
+use crate::Surd;
 
 /// Rounded coefficients this close count as equal. The proof pays for the difference.
 const TOLERANCE: f64 = 1e-9;
 
 /// What a symmetry may not change about a term.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Mark {
+pub(super) struct Label {
     /// Equal for coefficients of equal size.
     pub size: usize,
     /// `None` where the sign does not matter.
     pub negative: Option<bool>,
 }
 
-/// One marked set of monomials for each thing that must stay fixed.
-pub(super) struct Marks(pub Vec<Polynomial<Mark>>);
+/// One labelled set of monomials for each thing that must stay fixed.
+pub(super) struct LabelledTerms(pub Vec<Polynomial<Label>>);
 
-const UNSIGNED: Mark = Mark { size: 0, negative: None };
+const UNSIGNED: Label = Label { size: 0, negative: None };
 
-impl Marks {
-    pub fn new(invariants: Invariants, symmetry: &Symmetry, algebra: &mut Algebra) -> Result<Self> {
+impl LabelledTerms {
+    pub fn new(
+        invariants: Invariants,
+        symmetry: &Symmetry,
+        algebra: &mut Algebra,
+    ) -> Result<Self, ProofError> {
         let mut sets = Vec::new();
         for expression in invariants.expressions {
             let mut sizes = FxHashMap::<Surd, usize>::default();
-            let marked =
+            let labelled =
                 algebra.polynomial(&symmetry.aligned(expression)?)?.into_iter().map(|(monomial, value)| {
                     let next = sizes.len();
                     (
                         monomial,
-                        Mark {
+                        Label {
                             size: *sizes.entry(value.abs()).or_insert(next),
                             negative: Some(value < Surd::zero()),
                         },
                     )
                 });
-            sets.push(marked.collect());
+            sets.push(labelled.collect());
         }
         for support in invariants.supports {
             let terms = symmetry.aligned(support)?;
@@ -57,7 +62,7 @@ impl Marks {
     fn rows(rows: &RowSet, symmetry: &Symmetry, algebra: &mut Algebra) -> Vec<Monomial> {
         match rows {
             RowSet::Level { extra, .. } => {
-                extra.iter().map(|row| super::row_set::monomial(row, symmetry, algebra).0).collect()
+                extra.iter().map(|row| monomial(row, symmetry, algebra).0).collect()
             }
             RowSet::Product(local) => {
                 let (one, mut monomials) = (algebra.one(), Vec::new());
@@ -82,15 +87,15 @@ impl Marks {
             size += usize::from(value.abs() - last > TOLERANCE);
             last = value.abs();
             if size > 0 {
-                set.insert(monomial.clone(), Mark { size, negative: Some(value < 0.0) });
+                set.insert(monomial.clone(), Label { size, negative: Some(value < 0.0) });
             }
         }
         self.0.push(set);
     }
 
     /// Every term, with the index of its set.
-    pub fn terms(&self) -> impl Iterator<Item = (usize, &Monomial, Mark)> {
+    pub fn terms(&self) -> impl Iterator<Item = (usize, &Monomial, Label)> {
         let sets = self.0.iter().enumerate();
-        sets.flat_map(|(set, terms)| terms.iter().map(move |(monomial, mark)| (set, monomial, *mark)))
+        sets.flat_map(|(set, terms)| terms.iter().map(move |(monomial, label)| (set, monomial, *label)))
     }
 }

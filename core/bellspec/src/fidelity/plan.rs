@@ -1,0 +1,176 @@
+//! A fidelity program before its matrix is written out: extraction, symmetry, rows, and what it will cost.
+
+use std::fmt::Display;
+
+use bellspec_exact::Budget;
+use bellspec_exact::certificate::Extraction;
+use bellspec_exact::moments::Symmetry;
+use bellspec_exact::reduction::{
+    FidelityError, FixedExtraction, Frames, Invariants, Layout, PAPER_WORDS, RowSet, fidelity_layout,
+    path_rows,
+};
+
+use super::options::{ExtractionChoice, FidelityOptions, RowChoice};
+use crate::reduction::cost;
+use crate::{Error, Expression, Ideal, Result, Spec};
+
+/// The paper's own range, in which its rows are worth a wait so that results can be compared.
+const PAPER_PARTIES: usize = 4;
+
+/// The paper's rows are kept while they take no longer than this: in its range, and beyond it.
+const PAPER_SECONDS: f64 = 10.0;
+const LARGER_SECONDS: f64 = 1.0;
+
+/// `Best` leaves out a fixed extraction that takes this many times the effort, and the cheapest one's time.
+const MOST_TIME_RATIO: f64 = 3.0;
+
+#[derive(Clone)]
+pub(super) struct FidelityPlan {
+    pub choice: ExtractionChoice,
+    pub extraction: Extraction,
+    pub rows: RowSet,
+    pub layout: Layout,
+    pub seconds: f64,
+}
+
+/// Plans the fidelity programs of one spec.
+#[derive(Clone, Copy)]
+pub(super) struct Planner<'a> {
+    /// The spec, with its target stated.
+    pub spec: &'a Spec,
+    pub ideal: &'a Ideal,
+    /// Terms that a symmetry must permute among themselves.
+    pub supports: &'a [&'a Expression],
+}
+
+impl FidelityPlan {
+    /// The same extraction and symmetry on another number of words at each party.
+    pub fn with_words(&self, spec: &Spec, words: usize) -> Result<Self> {
+        let rows = rows(spec, words, 2)?;
+        Ok(self.with_layout(spec, self.layout.with_rows(spec.scenario(), &rows)?, rows))
+    }
+
+    /// The same program as one moment matrix, with no symmetry used.
+    pub fn plain(&self, spec: &Spec) -> Result<Self> {
+        let scenario = spec.scenario();
+        let symmetry =
+            Symmetry { alignment: self.layout.symmetry.alignment.clone(), ..Symmetry::trivial(scenario) };
+        let mut plan =
+            self.with_layout(spec, Layout::plain(scenario, symmetry, &self.rows)?, self.rows.clone());
+        plan.extraction.channels =
+            self.layout.class_of_each().map(|class| self.extraction.channels[class].clone()).collect();
+        Ok(plan)
+    }
+
+    fn with_layout(&self, spec: &Spec, layout: Layout, rows: RowSet) -> Self {
+        let seconds = cost::seconds(&layout, spec.scenario(), &rows);
+        Self { choice: self.choice, extraction: self.extraction.clone(), rows, layout, seconds }
+    }
+}
+
+impl Planner<'_> {
+    /// The fixed extractions that the options ask for, and a line for each that `Best` cannot afford.
+    pub fn affordable_plans(self, options: &FidelityOptions) -> Result<(Vec<FidelityPlan>, Vec<String>)> {
+        let wanted = |fixed: &FixedExtraction| match options.extraction {
+            ExtractionChoice::Best => true,
+            ExtractionChoice::Optimised => *fixed == FixedExtraction::Mixed,
+            choice => choice == choice_of(*fixed),
+        };
+        let attempts: Vec<_> = FixedExtraction::ALL
+            .into_iter()
+            .filter(wanted)
+            .map(|fixed| (fixed, self.plan(fixed, options.rows)))
+            .collect();
+        let cheapest =
+            attempts.iter().flat_map(|(_, plan)| plan).map(|plan| plan.seconds).fold(f64::INFINITY, f64::min);
+        let allowed = MOST_TIME_RATIO * cheapest.max(options.effort).max(FidelityOptions::DEFAULT_EFFORT);
+        let (mut plans, mut omissions) = (Vec::new(), Vec::new());
+        for (fixed, attempt) in attempts {
+            let omission = |reason: &dyn Display| {
+                format!("the extraction `{}` was not tried: {reason}", choice_of(fixed))
+            };
+            match attempt {
+                Ok(plan) if plan.seconds <= allowed => plans.push(plan),
+                Ok(_) => omissions.push(omission(&"its program is too large")),
+                Err(error) if cheapest.is_infinite() => return Err(error),
+                Err(error) => omissions.push(omission(&error)),
+            }
+        }
+        Ok((plans, omissions))
+    }
+
+    /// The plan for a fixed extraction.
+    pub fn plan(self, fixed: FixedExtraction, rows: RowChoice) -> Result<FidelityPlan> {
+        let (fewest, _) = fixed.smallest_rows();
+        let with = |count| self.plan_with(fixed, count);
+        let paper_within = |seconds| with(PAPER_WORDS).ok().filter(|plan| plan.seconds <= seconds);
+        match rows {
+            RowChoice::Words(count) => with(enough(count, fewest, choice_of(fixed))?),
+            RowChoice::Smallest => cheapest(fewest, with),
+            RowChoice::Auto if self.spec.scenario().party_count() <= PAPER_PARTIES => {
+                paper_within(PAPER_SECONDS).map_or_else(|| cheapest(fewest, with), Ok)
+            }
+            RowChoice::Auto => match cheapest(fewest, with) {
+                // Merely planning the paper's rows takes long here, and they cannot be quicker.
+                Ok(smallest) if smallest.seconds > LARGER_SECONDS => Ok(smallest),
+                smallest => paper_within(LARGER_SECONDS).map_or(smallest, Ok),
+            },
+        }
+    }
+
+    fn plan_with(self, fixed: FixedExtraction, words: usize) -> Result<FidelityPlan> {
+        let rows = rows(self.spec, words, fixed.smallest_rows().1)?;
+        let (extraction, layout) = self.search(fixed, &rows)?;
+        let seconds = cost::seconds(&layout, self.spec.scenario(), &rows);
+        Ok(FidelityPlan { choice: choice_of(fixed), extraction, rows, layout, seconds })
+    }
+
+    fn search(self, fixed: FixedExtraction, rows: &RowSet) -> Result<(Extraction, Layout)> {
+        let target = self.spec.state().ok_or_else(|| Error::Invalid("the spec states no target".into()))?;
+        let invariants = Invariants { expressions: &self.spec.expressions(), supports: self.supports, rows };
+        let found = fidelity_layout(invariants, target, &frames(self.ideal, fixed), Budget::RunTime);
+        found.map_err(|error| match error {
+            FidelityError::ComplexTarget => Error::Unsupported(error.to_string()),
+            FidelityError::Proof(error) => error.into(),
+        })
+    }
+}
+
+/// The frames in which a fixed extraction sees the ideal experiment.
+pub(super) fn frames(ideal: &Ideal, extraction: FixedExtraction) -> Frames<'_> {
+    let measurements = ideal.measurements().iter().map(|axes| axes.iter().map(|&axis| axis.into()).collect());
+    Frames { state: ideal.state().as_slice(), measurements: measurements.collect(), extraction }
+}
+
+fn choice_of(fixed: FixedExtraction) -> ExtractionChoice {
+    match fixed {
+        FixedExtraction::Swap => ExtractionChoice::Swap,
+        FixedExtraction::Reversed => ExtractionChoice::SwapReversed,
+        FixedExtraction::Mixed => ExtractionChoice::Mixed,
+    }
+}
+
+fn rows(spec: &Spec, words: usize, lead: u16) -> Result<RowSet> {
+    let unfit =
+        || Error::Unsupported("a fidelity needs two settings, of two outcomes each, at every party".into());
+    path_rows(spec, words, lead).ok_or_else(unfit)
+}
+
+/// The number of words, if it is enough for the extraction.
+pub(super) fn enough(words: usize, fewest: usize, choice: ExtractionChoice) -> Result<usize> {
+    let too_few = || {
+        Error::Invalid(format!(
+            "the extraction `{choice}` needs at least {fewest} words a party, not {words}"
+        ))
+    };
+    (words >= fewest).then_some(words).ok_or_else(too_few)
+}
+
+/// The plan with the fewest words, or with one more if that makes their number even and so halves the blocks.
+pub(super) fn cheapest(fewest: usize, plan: impl Fn(usize) -> Result<FidelityPlan>) -> Result<FidelityPlan> {
+    match (plan(fewest), (fewest % 2 == 1).then(|| plan(fewest + 1))) {
+        (Ok(odd), Some(Ok(even))) => Ok(if even.seconds < odd.seconds { even } else { odd }),
+        (Err(_), Some(Ok(even))) => Ok(even),
+        (first, _) => first,
+    }
+}
