@@ -1,17 +1,16 @@
 //! The flags that say how to read an experiment's file, and how to analyse it.
 
-use std::path::Path;
-
-use bellspec::experiment::{AnalysisOptions, Assumption, Dataset, Order, ReadOptions, SettingDistribution};
-use bellspec::{Progress, Result, Spec};
+use bellspec::experiment::{Assumption, Order, ReadOptions};
+use bellspec::jobs::Analysing;
 
 /// The statistical model.
 #[derive(clap::Args)]
 #[group(conflicts_with = "value")]
 #[command(next_help_heading = "How the experiment was run")]
 pub struct AnalysisFlags {
-    /// blocks: independent, identical rounds. random: random settings, and drift is allowed.
-    /// memory: random settings, and the devices may have memory [default: inferred from the numbers of trials]
+    /// blocks: independent, identical rounds, with the settings in any order. random: random settings, and
+    /// drift is allowed. memory: random settings, and the devices may have memory
+    /// [default: blocks, or random with --probabilities]
     #[arg(long, value_name = "MODEL")]
     assume: Option<Assumption>,
     /// The distribution of random settings: 0.7,0.3 for each party, or 11=3,12=1,21=1,22=1 [default: uniform]
@@ -19,14 +18,11 @@ pub struct AnalysisFlags {
     probabilities: Option<String>,
 }
 
-impl AnalysisFlags {
-    pub fn options(&self, spec: &Spec, confidence: f64) -> Result<AnalysisOptions> {
-        let mut options = AnalysisOptions::default();
-        options.confidence = confidence;
-        options.assumption = self.assume;
-        let parse = |text: &String| SettingDistribution::parse(text, spec.scenario());
-        options.distribution = self.probabilities.as_ref().map(parse).transpose()?;
-        Ok(options)
+impl From<AnalysisFlags> for Analysing {
+    fn from(flags: AnalysisFlags) -> Self {
+        let mut analysing = Self::default();
+        (analysing.assume, analysing.probabilities) = (flags.assume, flags.probabilities);
+        analysing
     }
 }
 
@@ -67,27 +63,22 @@ pub struct ReadFlags {
     thousands: Option<char>,
 }
 
-impl ReadFlags {
-    /// Reads a file, or standard input for `-`.
-    pub fn read(self, path: &Path, spec: &Spec, progress: &dyn Progress) -> Result<Dataset> {
+impl From<ReadFlags> for ReadOptions {
+    fn from(flags: ReadFlags) -> Self {
         let by_party = |lists: String| {
             lists.split(';').map(|list| list.split(',').map(str::to_owned).collect()).collect()
         };
-        let mut options = ReadOptions::default();
-        options.settings = self.settings;
-        options.bit_order = self.bit_order;
-        options.bits = self.bits;
-        options.label_order = self.label_order.unwrap_or_default();
-        options.columns = self.columns;
-        options.first_setting = self.first_setting;
-        options.setting_names = self.setting_names.map(by_party);
-        options.outcome_names = self.outcome_names.map(by_party);
-        options.skip_other_settings = self.skip_other_settings;
-        options.thousands = self.thousands;
-        if path == Path::new("-") {
-            Dataset::from_reader(std::io::stdin().lock(), spec, &options, progress)
-        } else {
-            Dataset::from_file(path, spec, &options, progress)
-        }
+        let mut options = Self::default();
+        options.settings = flags.settings;
+        options.bit_order = flags.bit_order;
+        options.bits = flags.bits;
+        options.label_order = flags.label_order.unwrap_or_default();
+        options.columns = flags.columns;
+        options.first_setting = flags.first_setting;
+        options.setting_names = flags.setting_names.map(by_party);
+        options.outcome_names = flags.outcome_names.map(by_party);
+        options.skip_other_settings = flags.skip_other_settings;
+        options.thousands = flags.thousands;
+        options
     }
 }

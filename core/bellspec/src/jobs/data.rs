@@ -1,1 +1,105 @@
-//! The data that several jobs read, and how to analyse them.
+//! The parts of a request that concern an experiment: where its data are, and how it was run.
+
+use std::path::{Path, PathBuf};
+
+use crate::experiment::{AnalysisOptions, Assumption, Dataset, ReadOptions, SettingDistribution};
+use crate::{Correlators, Error, Progress, Result, Scenario, Spec};
+
+/// Where an experiment's data come from. A path converts to [`File`](Self::File), or to
+/// [`StandardInput`](Self::StandardInput) if it is `-`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum DataSource {
+    /// A file.
+    File(PathBuf),
+    /// The standard input of this process.
+    StandardInput,
+    /// The contents of a file, in any encoding.
+    Bytes(Vec<u8>),
+    /// The contents of a file, as text.
+    Text(String),
+}
+
+impl DataSource {
+    /// Reads the counts of an experiment on `spec`. A table is read as a stream, in constant memory.
+    ///
+    /// # Errors
+    /// [`Error::Contents`] if the data cannot be read or have several meanings, [`Error::File`] if the file
+    /// cannot be opened, [`Error::TooLarge`] past a limit, and [`Error::Cancelled`].
+    pub fn counts(&self, spec: &Spec, options: &ReadOptions, progress: &dyn Progress) -> Result<Dataset> {
+        match self {
+            Self::File(path) => Dataset::from_file(path, spec, options, progress),
+            Self::StandardInput => Dataset::from_reader(std::io::stdin().lock(), spec, options, progress),
+            Self::Bytes(bytes) => Dataset::from_reader(&bytes[..], spec, options, progress),
+            Self::Text(text) => Dataset::from_reader(text.as_bytes(), spec, options, progress),
+        }
+    }
+
+    /// Reads a set of correlators. What is doubtful in it goes to [`Progress::warning`].
+    ///
+    /// # Errors
+    /// As for [`counts`](Self::counts).
+    pub fn correlators(&self, scenario: &Scenario, progress: &dyn Progress) -> Result<Correlators> {
+        progress.proceed()?;
+        match self {
+            Self::File(path) => Correlators::read(path, scenario),
+            Self::StandardInput => Correlators::read(Path::new("/dev/stdin"), scenario),
+            Self::Bytes(bytes) => Correlators::parse(&String::from_utf8_lossy(bytes), scenario),
+            Self::Text(text) => Correlators::parse(text, scenario),
+        }
+    }
+
+    /// The file's name without its folder, for a title. Data that come from elsewhere have none.
+    pub fn name(&self) -> Option<String> {
+        let Self::File(path) = self else { return None };
+        Some(path.file_name()?.to_string_lossy().into_owned())
+    }
+}
+
+impl From<PathBuf> for DataSource {
+    fn from(path: PathBuf) -> Self {
+        if path == Path::new("-") { Self::StandardInput } else { Self::File(path) }
+    }
+}
+
+impl From<&Path> for DataSource {
+    fn from(path: &Path) -> Self {
+        path.to_owned().into()
+    }
+}
+
+impl From<&str> for DataSource {
+    fn from(path: &str) -> Self {
+        Path::new(path).into()
+    }
+}
+
+/// How the experiment was run. The default holds whatever the order and the numbers of the settings.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Analysing {
+    /// The model of the rounds: [`Assumption::Blocks`], unless `probabilities` says that the settings were
+    /// random.
+    pub assume: Option<Assumption>,
+    /// The distribution of random settings, as [`SettingDistribution::parse`] reads it.
+    pub probabilities: Option<String>,
+}
+
+impl Analysing {
+    /// The same for [`Evidence`](crate::experiment::Evidence).
+    ///
+    /// # Errors
+    /// [`Error::BadOption`] if `probabilities` does not fit the spec, or contradicts `assume`.
+    pub fn options(&self, spec: &Spec, confidence: f64) -> Result<AnalysisOptions> {
+        let parse = |text: &String| match self.assume {
+            Some(Assumption::Blocks) => Err(Error::option(
+                "probabilities",
+                "it is for random settings, and contradicts the option `assume=blocks`",
+            )),
+            _ => SettingDistribution::parse(text, spec.scenario())
+                .map_err(|error| Error::option("probabilities", error)),
+        };
+        let distribution = self.probabilities.as_ref().map(parse).transpose()?;
+        Ok(AnalysisOptions { confidence, assumption: self.assume, distribution })
+    }
+}

@@ -5,7 +5,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use super::binomial::rounded_up;
 use super::{Assumption, ISOLATION, PValue, risk};
 use crate::bound::{reach, significant};
-use crate::{Error, Result, Rounding, Sense, Spec, Surd};
+use crate::{Error, Expression, Result, Rounding, Sense, Spec, Surd};
 
 /// The significant digits of a confidence bound.
 const DIGITS: i32 = 9;
@@ -33,6 +33,8 @@ pub struct Evidence {
     pub assumptions: Vec<String>,
     /// What the data say against that, and which trials were set aside.
     pub warnings: Vec<String>,
+    /// The expression that the numbers are about.
+    pub(super) expression: Expression,
     pub(super) sense: Sense,
     pub(super) local_bound: Surd,
 }
@@ -65,9 +67,15 @@ impl Evidence {
             method: "Gaussian approximation".into(),
             assumptions: vec![assumption.into(), ISOLATION.into()],
             warnings: Vec::new(),
+            expression: spec.expression().clone(),
             sense: spec.sense(),
             local_bound: spec.local_bound()?.value().clone(),
         })
+    }
+
+    /// Whether this was computed for the expression of `spec`, in its direction.
+    pub(crate) fn is_about(&self, spec: &Spec) -> bool {
+        self.sense == spec.sense() && self.expression == *spec.expression()
     }
 
     /// The numbers, each with its name, for a table.

@@ -122,6 +122,7 @@ impl Evidence {
             method: model.describe(losses),
             assumptions,
             warnings: unused_trials(&sizes, &scored).into_iter().chain(mirrored).collect(),
+            expression: spec.expression().clone(),
             sense: spec.sense(),
             local_bound: spec.local_bound()?.value().clone(),
         })

@@ -81,8 +81,14 @@ impl Certify {
                 &spec,
             );
         }
-        let analysis = self.analysis.options(&spec, self.confidence)?;
-        let dataset = self.data.as_ref().map(|path| self.reading.read(path, &spec, progress)).transpose()?;
+        let analysis = bellspec::jobs::Analysing::from(self.analysis).options(&spec, self.confidence)?;
+        let dataset = self
+            .data
+            .as_ref()
+            .map(|path| {
+                bellspec::jobs::DataSource::from(path.as_path()).counts(&spec, &self.reading.into(), progress)
+            })
+            .transpose()?;
         let value = self.value.clone().unwrap_or_default();
         let evidence = match (&dataset, self.error) {
             (Some(dataset), _) => Some(Evidence::from_dataset(&spec, dataset, &analysis)?),
