@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::FromPrimitive;
 
-use crate::{Expression, Rounding, Surd, Theorem};
+use crate::{Expression, Rounding, Sense, Spec, Surd, Theorem};
 
 const DECIMALS: usize = 7;
 
@@ -58,13 +58,45 @@ impl ProvenBound {
 
     /// A float on the safe side, whose shortest decimal form is on the safe side too.
     pub fn to_f64(&self) -> f64 {
-        let rounded = significant(&self.exact, 15, self.safe_side).to_f64();
-        match (Surd::from_f64(rounded), self.safe_side) {
-            (Some(float), Rounding::Down) if float > self.exact => rounded.next_down(),
-            (Some(float), Rounding::Up) if float < self.exact => rounded.next_up(),
-            _ => rounded,
-        }
+        float_toward(&self.exact, self.safe_side)
     }
+}
+
+/// The two sides to which a Bell value can be rounded.
+pub(crate) trait Side {
+    /// The safe side for a value that is attained.
+    fn toward_local(self) -> Rounding;
+    /// The safe side for a limit.
+    fn toward_violation(self) -> Rounding;
+}
+
+impl Side for Sense {
+    fn toward_local(self) -> Rounding {
+        if self == Self::Maximise { Rounding::Down } else { Rounding::Up }
+    }
+
+    fn toward_violation(self) -> Rounding {
+        if self == Self::Maximise { Rounding::Up } else { Rounding::Down }
+    }
+}
+
+/// A float on one side of a number, whose shortest decimal form is on that side too.
+pub(crate) fn float_toward(exact: &Surd, side: Rounding) -> f64 {
+    let rounded = significant(exact, 15, side).to_f64();
+    match (Surd::from_f64(rounded), side) {
+        (Some(float), Rounding::Down) if float > *exact => rounded.next_down(),
+        (Some(float), Rounding::Up) if float < *exact => rounded.next_up(),
+        _ => rounded,
+    }
+}
+
+/// The spec's expression less its constant, with the same direction and side constraints.
+pub(crate) fn without_constant(spec: &Spec) -> crate::Result<Spec> {
+    if spec.expression().constant().sign().is_eq() {
+        return Ok(spec.clone());
+    }
+    let rest = Spec::new(spec.expression().without_constant(), spec.sense())?;
+    Ok(rest.with_constraints(spec.constraints().to_vec())?)
 }
 
 impl From<&Theorem> for ProvenBound {
@@ -94,8 +126,7 @@ impl fmt::Display for Bound {
 
 /// The sum of the sizes of all terms but the constant. No strategy of any kind gets further from that.
 pub(crate) fn reach(expression: &Expression) -> f64 {
-    let varying = expression.stored_terms().filter(|(term, _)| term.iter().any(Option::is_some));
-    varying.map(|(term, value)| (value * &Surd::from(expression.multiplicity(term))).to_f64().abs()).sum()
+    expression.reach().to_f64()
 }
 
 /// A number rounded to about `digits` significant digits.
@@ -118,6 +149,12 @@ pub(crate) fn shortened(number: &Surd, side: Rounding) -> Surd {
 pub(crate) fn nearest_decimal(value: f64, decimals: u32) -> Surd {
     let units = BigInt::from_f64((value * 10f64.powi(decimals as i32)).round()).unwrap_or_default();
     BigRational::new(units, BigInt::from(10).pow(decimals)).into()
+}
+
+/// A number as text with so many decimals, rounded to the nearest.
+pub(crate) fn nearest_text(number: &Surd, decimals: u32) -> String {
+    let half_a_unit = BigRational::new(1.into(), BigInt::from(10).pow(decimals) * 2);
+    (number + &Surd::from(half_a_unit)).to_decimal(decimals as usize, Rounding::Down)
 }
 
 /// A short decimal near a float, or 0 if it is not finite.

@@ -43,6 +43,8 @@ mod bound;
 mod curve;
 #[cfg(feature = "solvers")]
 mod design;
+#[cfg(feature = "solvers")]
+mod echelon;
 mod error;
 #[cfg(feature = "solvers")]
 pub mod experiment;

@@ -35,3 +35,22 @@ impl dyn Progress + '_ {
 pub struct Silent;
 
 impl Progress for Silent {}
+
+/// Passes on a request to stop and what the user must read, but not the stages of the work.
+#[cfg(feature = "solvers")]
+pub(crate) struct WithoutStages<'a>(pub &'a dyn Progress);
+
+#[cfg(feature = "solvers")]
+impl Progress for WithoutStages<'_> {
+    fn notice(&self, message: &str) {
+        self.0.notice(message);
+    }
+
+    fn warning(&self, message: &str) {
+        self.0.warning(message);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
+}

@@ -1,42 +1,66 @@
 //! A fidelity bound with the evidence that it rests on, in sentences that can be quoted.
 
 use super::Evidence;
+use super::statistics::ISOLATION;
 use crate::{Error, FidelityBound, Ideal, Result, SelfTest, Sense, Spec};
 
 /// A longer target than this is not printed.
 const LONGEST_TARGET: usize = 60;
 
+/// A fidelity counts as above a numerical threshold if it is so by this much, which shows in seven decimals.
+const CLEARLY_ABOVE: f64 = 2e-7;
+
 /// What a Bell value, or an experiment, proves about the state.
+///
+/// Everything that it says is taken from its bound, so it cannot mix two specs.
 #[derive(Clone, Debug)]
 pub struct Claim {
-    pub(super) spec: Spec,
-    pub(super) trivial_fidelity: f64,
     bound: FidelityBound,
     evidence: Option<Evidence>,
-    entanglement_threshold: f64,
+}
+
+/// The claim of a Bell value that is taken as exact.
+impl From<FidelityBound> for Claim {
+    fn from(bound: FidelityBound) -> Self {
+        Self { bound, evidence: None }
+    }
 }
 
 impl Claim {
-    /// The claim of a Bell value that is taken as exact.
-    pub fn new(spec: &Spec, ideal: &Ideal, bound: FidelityBound) -> Self {
-        let (trivial_fidelity, entanglement_threshold) =
-            (ideal.trivial_fidelity(), ideal.entanglement_threshold());
-        Self { spec: spec.clone(), trivial_fidelity, bound, evidence: None, entanglement_threshold }
+    /// The same as `Claim::from(bound)`. The bound knows its own spec and target, so the others are not used.
+    pub fn new(_spec: &Spec, _ideal: &Ideal, bound: FidelityBound) -> Self {
+        bound.into()
     }
 
     /// Bounds the fidelity at the confidence bound of the Bell value.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the spec, the self-test and the evidence are not about one inequality, or if
+    /// even the confidence bound is beyond quantum theory.
     pub fn from_evidence(spec: &Spec, self_test: &SelfTest, evidence: Evidence) -> Result<Self> {
-        let bound = self_test.bound(&evidence.bound).map_err(|error| match error {
+        let tested = self_test.spec();
+        let same_target = spec.state().is_none() || spec.state() == tested.state();
+        if !(evidence.is_about(spec) && evidence.is_about(tested) && same_target) {
+            return Err(Error::Invalid(
+                "the spec, the self-test and the evidence must be about one inequality and one target".into(),
+            ));
+        }
+        // No Bell value is weaker than the terms can add up to, whatever the statistics say.
+        let (constant, reach) = (tested.expression().constant(), tested.expression().reach());
+        let value = match tested.sense() {
+            Sense::Maximise => evidence.bound.clone().max(constant - reach),
+            Sense::Minimise => evidence.bound.clone().min(constant + reach),
+        };
+        let bound = self_test.bound(&value).map_err(|error| match error {
             Error::AboveQuantumMaximum { limit, .. } => Error::Invalid(format!(
                 "the data contradict the assumptions: the Bell value is {:.6}, and even its confidence bound \
-                 {:.6} lies beyond the quantum limit {limit:.6}. Look for signalling, discarded trials, \
+                 {:#} lies beyond the quantum limit {limit}. Look for signalling, discarded trials, \
                  corrected counts or misread settings",
-                evidence.value,
-                evidence.bound.to_f64()
+                evidence.value, evidence.bound
             )),
             other => other,
         })?;
-        Ok(Self { evidence: Some(evidence), ..Self::new(spec, self_test.ideal(), bound) })
+        Ok(Self { bound, evidence: Some(evidence) })
     }
 
     /// The bound on the fidelity.
@@ -49,51 +73,79 @@ impl Claim {
         self.evidence.as_ref()
     }
 
-    /// The result, in a few lines.
+    /// The result, in a few lines. A bound that is not proven concludes nothing.
     pub fn verdict(&self) -> String {
-        let target = match self.spec.state().map(ToString::to_string) {
+        let (spec, ideal) = (&self.bound.given_spec, &self.bound.ideal);
+        let target = match spec.state().map(ToString::to_string) {
             Some(state) if state.len() <= LONGEST_TARGET => state,
             Some(_) => "the target state".into(),
             None => "the Bell operator's best state".into(),
         };
         let (fidelity, trivial) = (self.bound.fidelity(), self.bound.is_trivial());
+        let proven = fidelity.is_proven();
+        let provided = self.conditions().map(|all| format!(",\nprovided that {all}")).unwrap_or_default();
         let mut text = match &self.evidence {
             None => format!(
                 "A Bell value of {:#} or {} {} a fidelity of at least {fidelity} with {target},\n\
-                 up to local operations, with no assumption about the devices or their dimension.",
+                 up to local operations, with no {}assumption about the devices or their dimension{provided}.",
                 self.bound.value(),
-                if self.spec.sense() == Sense::Maximise { "more" } else { "less" },
-                if fidelity.is_proven() { "proves" } else { "suggests" },
+                if spec.sense() == Sense::Maximise { "more" } else { "less" },
+                if proven { "proves" } else { "suggests" },
+                if provided.is_empty() { "" } else { "further " },
             ),
             Some(evidence) if trivial => {
                 return format!(
-                    "At {}, this experiment certifies nothing beyond the trivial fidelity {:.4},\n\
-                     which a product state has. {}",
+                    "At {}, this experiment certifies nothing beyond the trivial fidelity,\n\
+                     which a product state has: {:.7} (numerical). {}",
                     evidence.confidence_level(),
-                    self.trivial_fidelity,
+                    ideal.trivial_fidelity(),
                     evidence.violation()
                 );
             }
             Some(evidence) => format!(
-                "With {}, the average state has a fidelity of at least {fidelity}\n\
-                 with {target}, up to local operations.",
-                evidence.confidence_level()
+                "With {}, {} a fidelity of at least {fidelity}\n\
+                 with {target}, up to local operations{provided}.",
+                evidence.confidence_level(),
+                if proven {
+                    "the average state has"
+                } else {
+                    "the solver suggests that the average state has"
+                },
             ),
         };
         if trivial {
             text += "\nThat is no better than the trivial fidelity, which a product state has: it certifies nothing.";
-        } else if fidelity.to_f64() > self.entanglement_threshold + 1e-9 {
-            let kind = if self.spec.scenario().party_count() > 2 { "genuine multipartite " } else { "" };
+        } else if fidelity.to_f64() >= ideal.entanglement_threshold() + CLEARLY_ABOVE {
             text += &format!(
-                "\nThat is above {:.4}, so the state has {kind}entanglement.",
-                self.entanglement_threshold
+                "\nThat is above {:.7} (numerical), so {} {}entanglement.",
+                ideal.entanglement_threshold(),
+                if proven { "the state has" } else { "a proof of it would show" },
+                if spec.scenario().party_count() > 2 { "genuine multipartite " } else { "" }
             );
         }
         text
     }
 
+    /// All that the claim rests on, in sentences.
+    pub fn assumptions(&self) -> Vec<String> {
+        let exact = || vec![ISOLATION.into(), "The Bell value is exact: it has no statistical error.".into()];
+        let mut all = self.evidence.as_ref().map_or_else(exact, |evidence| evidence.assumptions.clone());
+        all.extend(self.conditions().map(|conditions| {
+            format!("The side constraints hold exactly, which no finite data can show: {conditions}.")
+        }));
+        all
+    }
+
     /// What speaks against the claim, from the data and from the solver.
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
         self.evidence.iter().flat_map(|evidence| &evidence.warnings).chain(self.bound.warnings())
+    }
+
+    fn conditions(&self) -> Option<String> {
+        self.bound
+            .conditions()
+            .iter()
+            .map(ToString::to_string)
+            .reduce(|all, next| format!("{all} and {next}"))
     }
 }

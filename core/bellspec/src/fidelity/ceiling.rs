@@ -4,8 +4,7 @@
 //! fidelity at most. If one party alone is deterministic, the state is a product across that cut, and
 //! they get the target's largest Schmidt weight there at most. Mixing either with the ideal strategy
 //! gives a straight line to the fidelity 1, and the ceiling is the lower edge of all such mixtures.
-
-use num_complex::Complex64;
+//! Under side constraints only strategies that meet them are mixed. All of this is numerical.
 
 use crate::{Expression, Ideal, Party, Scenario, SeeSawOptions, Spec, Surd, see_saw};
 
@@ -17,21 +16,29 @@ const RESTARTS: usize = 2;
 
 pub(super) struct Ceiling {
     sign: f64,
-    /// Strategies as (oriented Bell value, the most fidelity that they hold).
+    /// Strategies as (oriented Bell value less the constant, the most fidelity that they hold).
     corners: Vec<(f64, f64)>,
 }
 
 impl Ceiling {
-    pub fn new(spec: &Spec, ideal: &Ideal) -> Self {
-        let (sign, expression) = (spec.sense().sign(), spec.oriented());
-        let mut corners = vec![(sign * ideal.value(), 1.0)];
-        corners.extend(
-            spec.local_bound().ok().map(|local| (sign * local.value().to_f64(), ideal.trivial_fidelity())),
-        );
+    /// The ceiling, or the reason why there is none.
+    pub fn new(spec: &Spec, ideal: &Ideal) -> Result<Self, String> {
+        if let Some(missed) = ideal.first_missed(spec).map_err(|error| error.to_string())? {
+            return Err(format!("the target and its measurements do not meet the side constraint {missed}"));
+        }
+        let (sign, expression) = (spec.sense().sign(), spec.oriented().without_constant());
+        let mut corners = vec![(sign * ideal.excess(), 1.0)];
+        let local = spec.best_local_model().ok().flatten();
+        let local = local.map(|model| (model.value() - &spec.expression().constant()).to_f64());
+        corners.extend(local.map(|excess| (sign * excess, ideal.trivial_fidelity())));
+        if !spec.constraints().is_empty() {
+            let none = "no local model is known that meets the side constraints, to mix with the target";
+            return local.map(|_| Self { sign, corners }).ok_or_else(|| none.into());
+        }
         let parties =
             spec.scenario().parties().filter(|&party| spec.scenario().settings(party).len() <= MOST_SETTINGS);
         for party in parties.take(if expression.is_symmetric() { 1 } else { usize::MAX }) {
-            let weight = schmidt_weight(ideal.state().as_slice(), party);
+            let weight = ideal.schmidt_weight(party);
             // With two parties this is a deterministic strategy again.
             let strategies = if spec.scenario().party_count() > 2 {
                 1 << spec.scenario().settings(party).len()
@@ -41,11 +48,12 @@ impl Ceiling {
             let values = (0..strategies).filter_map(|negated| best_without(&expression, party, negated));
             corners.extend(values.map(|value| (value, weight)));
         }
-        Self { sign, corners }
+        Ok(Self { sign, corners })
     }
 
-    pub fn at(&self, value: f64) -> f64 {
-        let value = self.sign * value;
+    /// The ceiling at a Bell value less the expression's constant.
+    pub fn at(&self, excess: f64) -> f64 {
+        let value = self.sign * excess;
         let pairs = self.corners.iter().flat_map(|low| self.corners.iter().map(move |high| (low, high)));
         let mixtures = pairs.filter(|(_, high)| high.0 >= value).map(|(low, high)| match low.0 < value {
             true => low.1 + (high.1 - low.1) * (value - low.0) / (high.0 - low.0),
@@ -53,16 +61,6 @@ impl Ceiling {
         });
         mixtures.fold(1.0, f64::min)
     }
-}
-
-/// The larger eigenvalue of one qubit's reduced state.
-fn schmidt_weight(state: &[Complex64], party: Party) -> f64 {
-    let bit = state.len() >> (party.0 + 1);
-    let pairs =
-        || (0..state.len()).filter(|index| index & bit == 0).map(|index| (state[index], state[index | bit]));
-    let up: f64 = pairs().map(|(up, _)| up.norm_sqr()).sum();
-    let coherence: Complex64 = pairs().map(|(up, down)| up * down.conj()).sum();
-    0.5 + (up - 0.5).hypot(coherence.norm())
 }
 
 /// The best value that the others reach when a party answers −1 on the settings in `negated`, else +1.

@@ -6,6 +6,7 @@
 mod ceiling;
 mod correlators;
 mod maximum;
+mod means_program;
 mod optimise;
 mod options;
 mod plan;
@@ -13,6 +14,7 @@ mod program;
 mod result;
 mod self_test;
 mod tailor;
+mod target;
 
 pub use self::correlators::Correlators;
 pub use self::options::{ExtractionChoice, FidelityOptions, RowChoice};

@@ -1,9 +1,11 @@
 //! A fidelity bound, and the line that it was read from.
 
+use std::sync::Arc;
+
 use bellspec_exact::certificate::Certificate;
 
 use super::ExtractionChoice;
-use crate::{Bound, Reduction, Rounding, Surd};
+use crate::{Bound, Constraint, Ideal, Reduction, Rounding, Spec, Surd};
 
 /// F ≥ slope·B + intercept.
 #[derive(Clone, Debug)]
@@ -18,17 +20,24 @@ impl Line {
         let fidelity = &self.slope * value + self.intercept.clone();
         if self.proven { Bound::proven(fidelity, Rounding::Down) } else { Bound::Estimate(fidelity.to_f64()) }
     }
+
+    /// Whether the line is above 1 at a value, by more than the rounding of a maximum explains.
+    pub fn passes_one(&self, value: &Surd) -> bool {
+        self.at(value).to_f64() > 1.0 + 1e-9
+    }
 }
 
 /// A lower bound on the fidelity that local channels can extract from any state with a given Bell value.
 #[derive(Clone, Debug)]
 pub struct FidelityBound {
     /// The spec that it is about, with its target stated.
-    pub(crate) spec: crate::Spec,
+    pub(crate) spec: Spec,
+    /// The same as it was given.
+    pub(crate) given_spec: Spec,
+    pub(crate) ideal: Arc<Ideal>,
     pub(crate) line: Line,
     pub(super) value: Surd,
     pub(super) numerical: f64,
-    pub(super) trivial_fidelity: f64,
     pub(super) extraction: ExtractionChoice,
     pub(super) certificate: Option<Certificate>,
     pub(super) reduction: Reduction,
@@ -46,14 +55,19 @@ impl FidelityBound {
         &self.value
     }
 
+    /// The spec's side constraints. The bound holds for the strategies that meet them.
+    pub fn conditions(&self) -> &[Constraint] {
+        self.spec.constraints()
+    }
+
     /// The solver's own result, which is not proven.
     pub fn numerical(&self) -> f64 {
         self.numerical
     }
 
-    /// Whether the bound says no more than a product state would give.
+    /// Whether the bound says no more than a product state would give, which is a numerical value.
     pub fn is_trivial(&self) -> bool {
-        self.fidelity().to_f64() <= self.trivial_fidelity + 1e-9
+        self.fidelity().to_f64() <= self.ideal.trivial_fidelity() + 1e-9
     }
 
     /// The name of the extraction that gave it.

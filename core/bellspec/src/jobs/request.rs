@@ -111,6 +111,14 @@ pub struct Solving {
 }
 
 impl Solving {
+    /// Refuses to promise a certificate where nothing is to be proven.
+    pub(super) fn check_certificate(&self, certificate: Option<&Path>) -> Result<()> {
+        match certificate.is_some() && self.no_proof {
+            true => Err(crate::Error::option("certificate", "it does not go with the option `no_proof`")),
+            false => Ok(()),
+        }
+    }
+
     pub(super) fn fidelity<'a>(
         &'a self,
         extracting: &Extracting,

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
+use bellspec_exact::Sense;
 use bellspec_exact::certificate::{BellValue, Certificate, Claim, Number, Relaxation};
 use bellspec_exact::reduction::{Level, product_name};
-use bellspec_exact::{Relation, Sense};
 use bellspec_sdp::{Solution, Status};
 
 use super::{Moments, NpaLevel, NpaOptions, QuantumBound};
-use crate::bound::{decimal, shortened};
-use crate::program::{Export, Normalised, Program, SolveOptions, lost_accuracy};
+use crate::bound::shortened;
+use crate::program::{Export, Given, Normalised, Program, SolveOptions, lost_accuracy};
 use crate::reduction::{Layout, RowSet, monomial, npa_layout, term_words};
-use crate::{Bound, Error, Reduction, Result, Rounding, Spec};
+use crate::{Bound, Error, Reduction, Result, Rounding, Spec, Surd};
 
 /// The NPA relaxation of a spec at one level.
 pub struct NpaProgram<'a> {
@@ -22,7 +22,6 @@ pub struct NpaProgram<'a> {
     reduction: Reduction,
     /// The expression as the form that is minimised.
     bell: Normalised,
-    constraint_scales: Vec<f64>,
     program: Program,
     settings: SolveOptions<'a>,
 }
@@ -48,31 +47,13 @@ impl<'a> NpaProgram<'a> {
         settings: SolveOptions<'a>,
     ) -> Result<Self> {
         let relaxation = settings.relaxation(spec, &layout, &BellValue)?;
-        let normalised = |linear| {
-            Normalised::new(linear, relaxation.matrix_moments())
-                .ok_or_else(|| too_low(spec, &level, &layout, &relaxation))
-        };
-        let bell = normalised(relaxation.bell())?.oriented(-spec.sense().sign());
-        let (mut inequalities, mut equalities, mut constraint_scales) = (Vec::new(), Vec::new(), Vec::new());
-        for (linear, given) in relaxation.constraints().iter().zip(spec.constraints()) {
-            let constraint = normalised(linear)?;
-            constraint_scales.push(constraint.scale);
-            if given.relation == Relation::Zero { &mut equalities } else { &mut inequalities }
-                .push(constraint.minus(0.0));
-        }
-        let program = Program::new(relaxation.blocks(), bell.form.clone(), inequalities, &equalities)?;
+        let too_low = || too_low(spec, &level, &layout, &relaxation);
+        let bell = Normalised::new(relaxation.bell(), relaxation.matrix_moments()).ok_or_else(too_low)?;
+        let bell = bell.oriented(-spec.sense().sign());
+        let given = Given::new(spec, &relaxation, settings.progress)?.ok_or_else(too_low)?;
+        let program = Program::new(relaxation.blocks(), bell.form.clone(), Vec::new(), &given)?;
         let reduction = Reduction::new(spec.scenario(), rows, &layout, &relaxation);
-        Ok(Self {
-            spec: spec.clone(),
-            level,
-            layout,
-            relaxation,
-            reduction,
-            bell,
-            constraint_scales,
-            program,
-            settings,
-        })
+        Ok(Self { spec: spec.clone(), level, layout, relaxation, reduction, bell, program, settings })
     }
 
     /// The symmetry used, and the program's size.
@@ -104,15 +85,23 @@ impl<'a> NpaProgram<'a> {
     }
 
     fn conclude(self, solution: &Solution) -> Result<QuantumBound> {
-        if solution.status == Status::PrimalInfeasible && !self.spec.constraints().is_empty() {
-            return Err(Error::Invalid("no quantum strategy meets the side constraints".into()));
+        if solution.status != Status::Optimal && self.proves_contradiction(solution) {
+            return Err(Error::Invalid(format!(
+                "no quantum strategy meets the side constraints, as NPA level {} proves",
+                self.level
+            )));
         }
-        let numerical = self.bell.constant + self.bell.scale * self.program.minimum(solution);
+        let excess = self.bell.scale * self.program.minimum(solution);
+        let numerical = self.bell.constant + excess;
         let (value, certificate) = match self.settings.prove {
             true => self.prove(solution).map(|(value, certificate)| (value, Some(certificate)))?,
             false => (Bound::Estimate(numerical), None),
         };
-        let warnings = lost_accuracy(solution, (value.to_f64() - numerical) / self.bell.scale, &value)?;
+        let loss = match &value {
+            Bound::Proven(bound) => (bound.exact() - &self.spec.expression().constant()).to_f64() - excess,
+            Bound::Estimate(_) => 0.0,
+        };
+        let warnings = lost_accuracy(solution, loss / self.bell.scale, &value)?;
         let moments = Moments {
             scenario: self.spec.scenario().clone(),
             symmetry: self.layout.symmetry,
@@ -130,16 +119,20 @@ impl<'a> NpaProgram<'a> {
         })
     }
 
+    /// Whether the dual, taken as a ray, proves that 0 is positive wherever the side constraints hold.
+    fn proves_contradiction(&self, solution: &Solution) -> bool {
+        if self.spec.constraints().is_empty() {
+            return false;
+        }
+        let multipliers = self.program.ray_multipliers(self.relaxation.blocks(), solution);
+        let floor =
+            self.relaxation.intercept(&Surd::default(), &multipliers, &self.program.factors(solution, 1.0));
+        floor.is_ok_and(|floor| floor.sign().is_gt())
+    }
+
     fn prove(&self, solution: &Solution) -> Result<(Bound, Certificate)> {
         let weight = self.bell.scale.abs();
-        let mut free = self.program.equality_multipliers(self.relaxation.blocks(), solution).into_iter();
-        let mut signed = self.program.inequality_multipliers(solution).into_iter();
-        let multiplier = |(given, scale): (&bellspec_exact::Constraint, &f64)| {
-            let next = if given.relation == Relation::Zero { free.next() } else { signed.next() };
-            decimal(next.unwrap_or(0.0) * weight / scale)
-        };
-        let multipliers: Vec<_> =
-            self.spec.constraints().iter().zip(&self.constraint_scales).map(multiplier).collect();
+        let multipliers = self.program.given_multipliers(self.relaxation.blocks(), solution, weight);
         let factors = self.program.factors(solution, weight);
         let side = if self.spec.sense() == Sense::Maximise { Rounding::Up } else { Rounding::Down };
         let limit = shortened(&self.relaxation.quantum_limit(&multipliers, &factors)?, side);

@@ -1,79 +1,74 @@
 //! Equalities between moments, solved for one moment each, so that the program keeps an interior.
 
+use bellspec_exact::certificate::Linear;
+
 use super::Form;
-use crate::{Error, Result};
+use crate::echelon::{self, Row};
+use crate::{Progress, Result, Surd};
 
-/// A coefficient this small, in forms scaled to 1, is what rounding left of a 0.
-const NEGLIGIBLE: f64 = 1e-11;
-
+#[derive(Clone, Default)]
 pub(super) struct Equalities {
-    /// For each moment, its value as (variable, weight), where variable 0 is the constant.
-    substitutions: Vec<Vec<(u32, f64)>>,
-    /// The moments solved for, each with the combination of the equalities that isolates it.
-    pivots: Vec<(usize, Vec<f64>)>,
+    /// The moments solved for, in order.
+    solved: Vec<SolvedMoment>,
     count: usize,
 }
 
+#[derive(Clone)]
+struct SolvedMoment {
+    moment: usize,
+    /// Its value as (variable, weight), where variable 0 is the constant.
+    value: Vec<(u32, f64)>,
+    /// The combination of the equalities that isolates it.
+    weights: Row<usize>,
+}
+
 impl Equalities {
-    pub fn new(forms: &[Form], length: usize) -> Result<Self> {
-        // Gauss–Jordan on [form | unit vector], which keeps track of the combinations.
-        let mut rows: Vec<(usize, Vec<f64>)> = Vec::new();
-        for (index, form) in forms.iter().enumerate() {
-            let mut row = [form.as_slice(), &vec![0.0; forms.len()]].concat();
-            row[length + index] = 1.0;
-            rows.iter().for_each(|(pivot, known)| eliminate(&mut row, *pivot, known));
-            match (1..length).max_by(|&i, &j| row[i].abs().total_cmp(&row[j].abs())) {
-                Some(pivot) if row[pivot].abs() > NEGLIGIBLE => {
-                    let leading = row[pivot];
-                    row.iter_mut().for_each(|value| *value /= leading);
-                    rows.iter_mut().for_each(|(_, known)| eliminate(known, pivot, &row));
-                    rows.push((pivot, row));
-                }
-                _ if row[0].abs() > NEGLIGIBLE => {
-                    return Err(Error::Invalid("the side constraints contradict one another".into()));
-                }
-                _ => {}
-            }
-        }
-        let mut substitutions = vec![Vec::new(); length];
-        let free: Vec<_> =
-            (0..length).filter(|moment| rows.iter().all(|(pivot, _)| pivot != moment)).collect();
-        for (variable, &moment) in (0..).zip(&free) {
-            substitutions[moment].push((variable, 1.0));
-            for (pivot, row) in rows.iter().filter(|(_, row)| row[moment].abs() > NEGLIGIBLE) {
-                substitutions[*pivot].push((variable, -row[moment]));
-            }
-        }
-        let pivots = rows.into_iter().map(|(pivot, mut row)| (pivot, row.split_off(length))).collect();
-        Ok(Self { substitutions, pivots, count: forms.len() })
+    /// Solves the equalities `form` = 0.
+    pub fn new(forms: &[&Linear<Surd>], progress: &dyn Progress) -> Result<Self> {
+        let rows =
+            forms.iter().map(|form| form.iter().map(|(&k, value)| (k as usize, value.clone())).collect());
+        let mut rows = echelon::solve(rows.collect(), &0, progress)?;
+        rows.sort_by_key(|row| row.unknown);
+        let variable = |moment: usize| (moment - rows.partition_point(|row| row.unknown < moment)) as u32;
+        let solved = rows.iter().map(|equation| {
+            let others = equation.row.iter().filter(|(moment, _)| **moment != equation.unknown);
+            let value = others.map(|(&moment, weight)| (variable(moment), -weight.to_f64())).collect();
+            SolvedMoment { moment: equation.unknown, value, weights: equation.weights.clone() }
+        });
+        Ok(Self { solved: solved.collect(), count: forms.len() })
     }
 
     pub fn is_empty(&self) -> bool {
         self.count == 0
     }
 
-    pub fn substitute(&self, moment: usize) -> &[(u32, f64)] {
-        &self.substitutions[moment]
+    /// Hands each (variable, weight) of a moment's value to `visit`.
+    pub fn substitute(&self, moment: usize, mut visit: impl FnMut(u32, f64)) {
+        match self.solved.binary_search_by_key(&moment, |solved| solved.moment) {
+            Ok(place) => {
+                self.solved[place].value.iter().for_each(|&(variable, weight)| visit(variable, weight))
+            }
+            Err(before) => visit((moment - before) as u32, 1.0),
+        }
     }
 
     /// A form in the remaining variables, the constant first.
     pub fn reduce(&self, form: &Form) -> Vec<f64> {
-        let mut reduced = vec![0.0; form.len() - self.pivots.len()];
-        for (value, substitution) in form.iter().zip(&self.substitutions) {
-            substitution.iter().for_each(|&(variable, weight)| reduced[variable as usize] += value * weight);
+        let mut reduced = vec![0.0; form.len() - self.solved.len()];
+        for (moment, value) in form.iter().enumerate() {
+            self.substitute(moment, |variable, weight| reduced[variable as usize] += value * weight);
         }
         reduced
     }
 
-    /// The combination of the equalities that agrees with a form at the moments solved for.
-    pub fn multipliers(&self, form: &Form) -> Vec<f64> {
-        (0..self.count)
-            .map(|k| self.pivots.iter().map(|(pivot, weights)| form[*pivot] * weights[k]).sum())
-            .collect()
+    /// The combination of the equalities that agrees with a form at the moments solved for. It is exact,
+    /// because nearly dependent equalities get large multipliers that must cancel.
+    pub fn multipliers(&self, form: &Form) -> Vec<Surd> {
+        let mut multipliers = vec![Surd::default(); self.count];
+        for SolvedMoment { moment, weights, .. } in &self.solved {
+            let needed = Surd::from_f64(form[*moment]).unwrap_or_default();
+            weights.iter().for_each(|(&k, weight)| multipliers[k] += &(&needed * weight));
+        }
+        multipliers
     }
-}
-
-fn eliminate(row: &mut [f64], pivot: usize, known: &[f64]) {
-    let factor = row[pivot];
-    row.iter_mut().zip(known).for_each(|(value, other)| *value -= factor * other);
 }

@@ -33,8 +33,9 @@ impl Normalised {
         Self { form: self.form.iter().map(|value| sign * value).collect(), scale: sign * self.scale, ..self }
     }
 
-    /// The form of (B − value)/scale.
-    pub fn minus(&self, value: f64) -> Form {
-        [&[(self.constant - value) / self.scale], &self.form[1..]].concat()
+    /// The form of (B − constant − excess)/scale. The constant is kept apart, since it may be so large that a
+    /// float of the sum would lose the rest.
+    pub fn at_least(&self, excess: f64) -> Form {
+        [&[-excess / self.scale], &self.form[1..]].concat()
     }
 }

@@ -6,6 +6,7 @@
 mod equalities;
 mod export;
 mod form;
+mod given;
 mod options;
 
 use std::path::Path;
@@ -17,8 +18,9 @@ use bellspec_sdp::{BlockMatrix, BlockShape, Cost, Entry, Problem, Solution, Stat
 use self::equalities::Equalities;
 pub use self::export::Export;
 pub(crate) use self::form::{Form, Normalised};
+pub(crate) use self::given::Given;
 pub(crate) use self::options::{SolveOptions, solve_options_methods};
-use crate::{Bound, Error, Result};
+use crate::{Bound, Error, Result, Surd};
 
 /// A factor's largest entry gets this many bits.
 const FACTOR_BITS: i32 = 52;
@@ -39,27 +41,29 @@ pub(crate) struct Program {
     /// For each block, what its rows were multiplied by to bring its diagonal near 1.
     row_scales: Vec<Vec<f64>>,
     objective: Form,
+    /// The program's own, and then those of the side constraints.
     inequalities: Vec<Form>,
-    equalities: Equalities,
+    given: Given,
 }
 
 impl Program {
     pub fn new(
         blocks: &[Block],
         objective: Form,
-        inequalities: Vec<Form>,
-        equalities: &[Form],
+        mut inequalities: Vec<Form>,
+        given: &Given,
     ) -> Result<Self> {
-        let equalities = Equalities::new(equalities, objective.len())?;
+        inequalities.extend(given.inequalities.iter().cloned());
+        let equalities = &given.equalities;
         let row_scales: Vec<_> = blocks.iter().map(row_scales).collect();
         let mut shapes: Vec<_> = blocks.iter().map(|block| BlockShape::Dense(block.order)).collect();
         shapes.extend((!inequalities.is_empty()).then_some(BlockShape::Diagonal(inequalities.len())));
         let mut entries = Vec::with_capacity(blocks.iter().map(|block| block.entries.len()).sum());
         let mut add = |block: usize, row: u32, column: u32, moment: usize, value: f64| {
-            for &(matrix, weight) in equalities.substitute(moment) {
+            equalities.substitute(moment, |matrix, weight| {
                 let value = if matrix == 0 { -value * weight } else { value * weight };
                 entries.push(Entry { matrix, block: block as u32, row, column, value });
-            }
+            });
         };
         for (index, (block, scales)) in blocks.iter().zip(&row_scales).enumerate() {
             for entry in &block.entries {
@@ -75,7 +79,7 @@ impl Program {
         let mut costs = equalities.reduce(&objective);
         let offset = costs.remove(0);
         let problem = Problem::new(shapes, costs, entries)?;
-        Ok(Self { problem, offset, row_scales, objective, inequalities, equalities })
+        Ok(Self { problem, offset, row_scales, objective, inequalities, given: given.clone() })
     }
 
     pub fn cost(&self) -> Cost {
@@ -83,6 +87,7 @@ impl Program {
     }
 
     pub fn solve(&self, what: &str, settings: &SolveOptions) -> Result<Solution> {
+        settings.progress.proceed()?;
         let cost = self.cost();
         if cost.seconds > LONG_SOLVE && cost.check().is_ok() {
             settings
@@ -139,12 +144,14 @@ impl Program {
 
     /// All the moments, the constant first.
     pub fn moments(&self, solution: &Solution) -> Vec<f64> {
-        let value = |&(variable, weight): &(u32, f64)| {
-            weight * variable.checked_sub(1).map_or(1.0, |k| solution.x[k as usize])
+        let value = |moment| {
+            let mut sum = 0.0;
+            self.given.equalities.substitute(moment, |variable, weight| {
+                sum += weight * variable.checked_sub(1).map_or(1.0, |k| solution.x[k as usize]);
+            });
+            sum
         };
-        (0..self.objective.len())
-            .map(|moment| self.equalities.substitute(moment).iter().map(value).sum())
-            .collect()
+        (0..self.objective.len()).map(value).collect()
     }
 
     /// The multipliers μ, which are never negative.
@@ -153,12 +160,33 @@ impl Program {
         (0..self.inequalities.len()).map(multiplier).collect()
     }
 
-    /// The multipliers λ.
-    pub fn equality_multipliers(&self, blocks: &[Block], solution: &Solution) -> Vec<f64> {
-        if self.equalities.is_empty() {
+    /// The side constraints' multipliers in a proof about `weight` × the objective.
+    pub fn given_multipliers(&self, blocks: &[Block], solution: &Solution, weight: f64) -> Vec<Surd> {
+        self.multipliers_for(self.objective.clone(), blocks, solution, weight)
+    }
+
+    /// The same in a proof that no moments meet the constraints, where the dual is a ray.
+    pub fn ray_multipliers(&self, blocks: &[Block], solution: &Solution) -> Vec<Surd> {
+        self.multipliers_for(vec![0.0; self.objective.len()], blocks, solution, 1.0)
+    }
+
+    fn multipliers_for(
+        &self,
+        objective: Form,
+        blocks: &[Block],
+        solution: &Solution,
+        weight: f64,
+    ) -> Vec<Surd> {
+        let own = self.inequalities.len() - self.given.inequalities.len();
+        let free = self.equality_multipliers(objective, blocks, solution);
+        self.given.multipliers(&self.inequality_multipliers(solution)[own..], free, weight)
+    }
+
+    /// The multipliers λ, which take up what the squares and the inequalities leave of the objective.
+    fn equality_multipliers(&self, mut rest: Form, blocks: &[Block], solution: &Solution) -> Vec<Surd> {
+        if self.given.equalities.is_empty() {
             return Vec::new();
         }
-        let mut rest = self.objective.clone();
         for (form, multiplier) in self.inequalities.iter().zip(self.inequality_multipliers(solution)) {
             rest.iter_mut().zip(form).for_each(|(rest, value)| *rest -= multiplier * value);
         }
@@ -170,7 +198,7 @@ impl Program {
                 rest[entry.moment as usize] -= weight * entry.coefficient as f64;
             }
         }
-        self.equalities.multipliers(&rest)
+        self.given.equalities.multipliers(&rest)
     }
 
     /// Integer factors of `weight`·Y, in the relaxation's own rows.

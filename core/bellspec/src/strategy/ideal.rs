@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use bellspec_exact::{Sense, Setting, Spec};
+use bellspec_exact::{Constraint, Expression, Relation, Sense, Setting, Spec};
 use nalgebra::{DVector, Vector3};
 use num_complex::Complex64;
 use rand::SeedableRng;
@@ -24,6 +24,8 @@ use crate::{Error, Result, Silent};
 const LEAST_GAP: f64 = 1e-7;
 /// What is left of a zero after an iteration has converged.
 const NOISE: f64 = 1e-13;
+/// A side constraint that the ideal strategy misses by this share of its size is met, but for rounding.
+const MET: f64 = 1e-12;
 /// A search gets this many starts divided by the cost of the Bell operator, within `RESTARTS`.
 const SEARCH_EFFORT: f64 = 4e6;
 const RESTARTS: (usize, usize) = (8, 32);
@@ -37,7 +39,8 @@ type Axes = Vec<Vec<Vector3<f64>>>;
 pub struct Ideal {
     state: DVector<Complex64>,
     measurements: Axes,
-    value: f64,
+    constant: f64,
+    excess: f64,
     trivial_fidelity: OnceLock<f64>,
     entanglement_threshold: OnceLock<f64>,
 }
@@ -61,7 +64,7 @@ impl Ideal {
                 "the target has {parties} qubits, and the limit is {limit}"
             )));
         }
-        let operator = BellOperator::new(&spec.oriented())?;
+        let operator = BellOperator::new(&spec.oriented().without_constant())?;
         if operator.cost(&Register { parties, dimension: 2, complex: true }) > MAX_COST {
             return Err(Error::TooLarge(format!(
                 "the Bell operator has too many terms for {parties} qubits"
@@ -86,11 +89,12 @@ impl Ideal {
             None => unique_top_eigenvector(&map, &register)?.ok_or_else(|| no_state(spec))?,
         };
         let vector = register.pack(state.as_slice());
-        let value = spec.sense().sign() * operator.bell_value(dot(&vector, &map(&vector)));
+        let excess = spec.sense().sign() * operator.bell_value(dot(&vector, &map(&vector)));
         Ok(Self {
             state,
             measurements,
-            value,
+            constant: spec.expression().constant().to_f64(),
+            excess,
             trivial_fidelity: OnceLock::new(),
             entanglement_threshold: OnceLock::new(),
         })
@@ -108,7 +112,40 @@ impl Ideal {
 
     /// The value of the spec's expression on this state and these measurements.
     pub fn value(&self) -> f64 {
-        self.value
+        self.constant + self.excess
+    }
+
+    /// That value less the expression's constant, which may be too large for a float to hold both.
+    pub(crate) fn excess(&self) -> f64 {
+        self.excess
+    }
+
+    /// The value of any expression of the scenario, less its constant.
+    pub(crate) fn excess_of(&self, expression: &Expression) -> Result<f64> {
+        let operator = BellOperator::new(&expression.without_constant())?;
+        let register = Register { parties: self.measurements.len(), dimension: 2, complex: true };
+        let letters: Vec<Vec<Matrix>> =
+            self.measurements.iter().map(|list| list.iter().map(observable).collect()).collect();
+        let vector = register.pack(self.state.as_slice());
+        Ok(operator.bell_value(dot(&vector, &operator.apply(&register, &letters, &vector))))
+    }
+
+    /// The first of a spec's side constraints that this strategy does not meet.
+    pub(crate) fn first_missed<'a>(&self, spec: &'a Spec) -> Result<Option<&'a Constraint>> {
+        for given in spec.constraints() {
+            let reach = given.expression.reach().to_f64();
+            let excess = if reach > 0.0 { self.excess_of(&given.expression)? } else { 0.0 };
+            let value = given.expression.constant().to_f64() + excess;
+            if (if given.relation == Relation::Zero { value.abs() } else { -value }) > MET * reach {
+                return Ok(Some(given));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The target's larger squared Schmidt coefficient between one party and the others.
+    pub(crate) fn schmidt_weight(&self, party: crate::Party) -> f64 {
+        overlap::top_schmidt_weight(self.state.as_slice(), self.state.len() >> (party.0 + 1))
     }
 
     /// The largest fidelity of a product state with the target, found by a seeded search.

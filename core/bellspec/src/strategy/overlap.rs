@@ -69,17 +69,12 @@ fn unit([zero, one]: Qubit) -> Qubit {
 /// The largest squared Schmidt coefficient over all cuts; 1 for a single qubit.
 pub(super) fn with_biseparable_states(state: &[Complex64]) -> f64 {
     let qubits = state.len().ilog2();
-    let mut random = ChaCha8Rng::seed_from_u64(0);
     let smaller_sides = (1..state.len()).filter(|side| 2 * side.count_ones() <= qubits);
-    smaller_sides
-        .map(|side| top_schmidt_weight(state, side, &mut random))
-        .reduce(f64::max)
-        .unwrap_or(1.0)
-        .min(1.0)
+    smaller_sides.map(|side| top_schmidt_weight(state, side)).reduce(f64::max).unwrap_or(1.0)
 }
 
 /// The top eigenvalue of the reduced state of the qubits in the mask `side`.
-fn top_schmidt_weight(state: &[Complex64], side: usize, random: &mut ChaCha8Rng) -> f64 {
+pub(super) fn top_schmidt_weight(state: &[Complex64], side: usize) -> f64 {
     let subsets = |mask: usize| -> Vec<usize> { (0..=mask).filter(|index| index & !mask == 0).collect() };
     let (rows, columns) = (subsets(side), subsets((state.len() - 1) ^ side));
     let register = Register { parties: 1, dimension: rows.len(), complex: true };
@@ -92,7 +87,8 @@ fn top_schmidt_weight(state: &[Complex64], side: usize, random: &mut ChaCha8Rng)
         }
         register.pack(&image)
     };
-    top_eigenpair(&reduced_state, register.random_state(random), &[], 1e-10).value
+    let start = register.random_state(&mut ChaCha8Rng::seed_from_u64(side as u64));
+    top_eigenpair(&reduced_state, start, &[], 1e-10).value.min(1.0)
 }
 
 #[cfg(test)]

@@ -11,6 +11,7 @@ use super::basis::{Basis, Ranks};
 use super::collective::Collective;
 use super::operator::BellOperator;
 use super::register::Register;
+use crate::bound::{Side, float_toward};
 use crate::{Error, Progress, Result, Silent};
 
 /// The most multiplications in one application of the Bell operator.
@@ -158,8 +159,7 @@ impl SeeSaw {
 pub fn see_saw(spec: &Spec, options: &SeeSawOptions) -> Result<SeeSaw> {
     options.check()?;
     if !spec.constraints().is_empty() {
-        let message =
-            "the see-saw cannot keep to side constraints: remove `given`, or ask for the other bounds";
+        let message = "the see-saw cannot keep to side constraints (`given:`)";
         return Err(Error::Unsupported(message.into()));
     }
     let expression = spec.oriented();
@@ -171,6 +171,7 @@ pub fn see_saw(spec: &Spec, options: &SeeSawOptions) -> Result<SeeSaw> {
     for register in registers {
         let ascent = Ascent { operator: &operator, register, fixed_state: None };
         let strategy = search(&ascent, common_angle_start(&ascent, &expression), options);
+        options.progress.proceed()?;
         let value = operator.bell_value(strategy.mean) - allowance;
         if best.as_ref().is_none_or(|best| value > sign * best.value + allowance) {
             best = Some(SeeSaw::new(spec.scenario(), &register, &strategy, sign * value));
@@ -220,7 +221,7 @@ fn deterministic(spec: &Spec, register: &Register) -> Option<SeeSaw> {
     let bases = scenario.parties().map(|party| scenario.settings(party).map(|s| certain(party, s)).collect());
     let state = (0..register.floats() as usize).map(|index| f64::from(index == 0)).collect();
     let strategy = Strategy { state, bases: bases.collect(), mean: 0.0 };
-    Some(SeeSaw::new(scenario, register, &strategy, local.value().to_f64()))
+    Some(SeeSaw::new(scenario, register, &strategy, float_toward(local.value(), spec.sense().toward_local())))
 }
 
 fn most_outcomes(scenario: &Scenario) -> usize {

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use bellspec::{NpaLevel, NpaOptions, NpaProgram, Progress, Result, SelfTest, Surd, load_spec_with};
-use serde_json::json;
+use bellspec::jobs::{self, ExportRequest};
+use bellspec::{NpaLevel, Progress, Result, Surd};
 
 use crate::flags::{ExtractionFlags, bell_value};
 use crate::output::Output;
@@ -34,32 +34,11 @@ pub struct Export {
 
 impl Export {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
-        let spec = load_spec_with(&self.spec, progress)?;
-        let symmetry = !self.no_symmetry;
-        let (answer, export) = match &self.level {
-            Some(level) => {
-                let options = NpaOptions::default().symmetry(symmetry).progress(progress);
-                ("quantum bound", NpaProgram::new(&spec, level, &options)?.export())
-            }
-            None => {
-                let self_test = SelfTest::new(&spec, &self.extraction.options(progress).symmetry(symmetry))?;
-                ("fidelity bound", self_test.export(&self.value.unwrap_or_default())?)
-            }
-        };
-        export.save(&self.output)?;
-        let (offset, scale, problem) = (export.offset(), export.scale(), export.problem());
-        let blocks: Vec<_> = problem.blocks().iter().map(|shape| shape.order()).collect();
-        let text = format!(
-            "Wrote {}: {} variables, {} blocks of up to {}.\nThe {answer} is {offset} + {scale} * (the file's optimum).",
-            self.output.display(),
-            problem.variables(),
-            blocks.len(),
-            blocks.iter().max().unwrap_or(&0)
-        );
-        let keys =
-            json!({ "offset": offset, "scale": scale, "moments": problem.variables(), "blocks": blocks });
-        let misnamed = self.output.extension().is_none_or(|extension| extension != "dat-s");
-        Ok(Output::new(text, keys)
-            .warn(misnamed.then_some("SDPA reads a file as sparse only if its name ends in .dat-s")))
+        let mut request = ExportRequest::new(self.spec, self.output);
+        request.value = self.value;
+        request.level = self.level;
+        request.extracting = self.extraction.into();
+        request.no_symmetry = self.no_symmetry;
+        jobs::export(&request, progress).map(Output::from)
     }
 }

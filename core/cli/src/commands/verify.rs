@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use bellspec::{Progress, ProvenBound, Result, Statement, read_certificate};
-use serde_json::json;
+use bellspec::jobs::{self, VerifyRequest};
+use bellspec::{Progress, Result};
 
 use crate::output::Output;
 
@@ -19,31 +19,6 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
-        let certificate = read_certificate(&self.certificate)?;
-        progress.stage("checking the proof", None);
-        let theorem = match certificate.verify() {
-            Ok(theorem) => theorem,
-            Err(reason) => {
-                let text = format!("The certificate is not valid: {reason}.");
-                return Ok(Output::new(text, json!({ "valid": false, "reason": reason.to_string() }))
-                    .failed_if(true));
-            }
-        };
-        let bound = ProvenBound::from(&theorem).to_f64();
-        let mut keys = json!({
-            "valid": true,
-            "statement": theorem.to_string(),
-            "inequality": theorem.spec().expression().to_string(),
-        });
-        if let Statement::Fidelity { slope, intercept, value, .. } = theorem.statement() {
-            keys["fidelity"] = bound.into();
-            for (key, number) in [("value", value), ("slope", slope), ("intercept", intercept)] {
-                keys[key] = number.to_f64().into();
-                keys[format!("{key}_exact")] = number.to_string().into();
-            }
-        } else {
-            keys[super::bounds::npa_key(theorem.spec())] = bound.into();
-        }
-        Ok(Output::new(format!("The certificate is valid. It proves the following.\n\n{theorem}"), keys))
+        jobs::verify(&VerifyRequest::File(self.certificate), progress).map(Output::from)
     }
 }

@@ -42,14 +42,15 @@ pub(super) fn climb(
     let mut heights = pool.survey(&best);
     let (mut radius, mut last_needed) = (FIRST_RADIUS, BTreeMap::new());
     for index in 0..budget.steps {
+        progress.proceed()?;
         last_needed.extend(pool.worst(&heights).into_iter().map(|point| (point, index)));
         last_needed.retain(|_, needed| *needed + MEMORY >= index);
         let points: Vec<_> = last_needed.keys().map(|&point| pool.points[point].as_slice()).collect();
         let mut step = best.step(landscape, &points, &checks.angles(), radius)?;
         last_needed
             .values_mut()
-            .zip(&step.pressures)
-            .filter(|(_, pressure)| **pressure > 1e-4)
+            .zip(&step.multipliers)
+            .filter(|(_, multiplier)| **multiplier > 1e-4)
             .for_each(|(needed, _)| *needed = index);
         checks.repair(&mut step.candidate.parameters);
         let trial = pool.survey(&step.candidate);

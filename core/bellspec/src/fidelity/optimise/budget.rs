@@ -45,8 +45,8 @@ impl Budget {
                 options.effort
             ))
         };
-        let lavishness = (options.effort / FidelityOptions::DEFAULT_EFFORT).sqrt();
-        let steps = (STEPS * lavishness).clamp(10.0, 1000.0);
+        let growth = (options.effort / FidelityOptions::DEFAULT_EFFORT).sqrt();
+        let steps = (STEPS * growth).clamp(10.0, 1000.0);
         let points = |grid: usize| -> f64 {
             mixed
                 .layout
@@ -61,10 +61,10 @@ impl Budget {
         let coarsest = affordable.clone().next_back().ok_or_else(too_large)?;
         let grid = affordable
             .clone()
-            .find(|&grid| points(grid) <= MOST_GRID_POINTS * lavishness.max(1.0))
+            .find(|&grid| points(grid) <= MOST_GRID_POINTS * growth.max(1.0))
             .unwrap_or(coarsest);
         // The grid must be fine enough to follow the polynomials.
-        let longest = (grid - 2).min(if lavishness >= 2.0 { 15 } else { 11 });
+        let longest = (grid - 2).min(if growth >= 2.0 { 15 } else { 11 });
         let with = |words| mixed.with_words(spec, words);
         let (word_length, plan) = match options.rows {
             RowChoice::Words(words) => {

@@ -8,7 +8,8 @@ use nalgebra::{DMatrix, Matrix2};
 
 use super::super::plan::FidelityPlan;
 use super::ansatz::{Ansatz, PullBacks, paulis, word_matrix};
-use crate::{Error, Result, Spec};
+use super::goal::Goal;
+use crate::{Result, State};
 
 /// The operators of one spec, for any channels and angles.
 pub(super) struct Landscape {
@@ -27,15 +28,9 @@ pub(super) struct Landscape {
 }
 
 impl Landscape {
-    pub fn new(spec: &Spec, plan: &FidelityPlan, ansatz: Ansatz, ideal_value: f64) -> Result<Self> {
-        let (parties, symmetry) = (spec.scenario().party_count(), &plan.layout.symmetry);
-        let violation = ideal_value - spec.local_bound()?.value().to_f64();
-        let (Some(state), true) = (spec.state(), spec.sense().sign() * violation > 1e-9 * ideal_value.abs())
-        else {
-            return Err(Error::Unsupported(
-                "the target does not violate the inequality, so there is nothing to optimise".into(),
-            ));
-        };
+    pub fn new(state: &State, goal: &Goal, plan: &FidelityPlan, ansatz: Ansatz) -> Result<Self> {
+        let (parties, symmetry) = (state.qubits(), &plan.layout.symmetry);
+        let Goal { ref expression, ideal_value, violation } = *goal;
         let bits = |index: usize, shift: usize| {
             (0..parties).map(|party| (index >> (2 * party + shift) & 1) << party).sum()
         };
@@ -51,7 +46,7 @@ impl Landscape {
             Matrix2::from_fn(|i, j| paulis()[2 * i + j][(entry / 2, entry % 2)] / 2.0)
         });
         let mut bell = vec![0.0; places.len()];
-        for (term, coefficient) in symmetry.aligned(spec.expression())?.expanded_terms()? {
+        for (term, coefficient) in symmetry.aligned(expression)?.expanded_terms()? {
             let index = term
                 .iter()
                 .fold(0, |index, letter| 4 * index + letter.map_or(0, |l| usize::from(l.setting.0) + 1));

@@ -11,6 +11,7 @@
 mod ansatz;
 mod ascent;
 mod budget;
+mod goal;
 mod jordan;
 mod step;
 
@@ -18,16 +19,16 @@ use bellspec_exact::reduction::FixedExtraction;
 
 use self::ansatz::Ansatz;
 use self::budget::Budget;
+pub(super) use self::goal::Goal;
 use self::jordan::Landscape;
 use super::plan::{FidelityPlan, frames};
 use super::{ExtractionChoice, FidelityOptions};
-use crate::{Ideal, Progress, Result, Spec};
+use crate::{Ideal, Progress, Result, Spec, State};
 
 /// The search for one spec, ready for any Bell value.
 pub(super) struct Optimiser {
     /// The final program but for its channels, which keep the symmetry of `mixed`.
     plan: FidelityPlan,
-    landscape: Landscape,
     budget: Budget,
     ideal_angles: Vec<f64>,
 }
@@ -42,21 +43,22 @@ impl Optimiser {
             .parties()
             .map(|party| frames.angle(party, &symmetry.alignment[party.0]))
             .collect();
-        let landscape =
-            Landscape::new(spec, &plan, Ansatz::new(symmetry, budget.word_length), ideal.value())?;
-        Ok(Self {
-            plan: FidelityPlan { choice: ExtractionChoice::Optimised, ..plan },
-            landscape,
-            budget,
-            ideal_angles,
-        })
+        Ok(Self { plan: FidelityPlan { choice: ExtractionChoice::Optimised, ..plan }, budget, ideal_angles })
     }
 
-    /// The plan with the best channels found for a Bell value.
-    pub fn plan(&self, value: f64, progress: &dyn Progress) -> Result<FidelityPlan> {
-        let parameters = ascent::climb(&self.landscape, &self.budget, &self.ideal_angles, value, progress)?;
+    /// The plan with the best channels found for a value of the goal.
+    pub fn plan(
+        &self,
+        target: &State,
+        goal: &Goal,
+        value: f64,
+        progress: &dyn Progress,
+    ) -> Result<FidelityPlan> {
+        let ansatz = Ansatz::new(&self.plan.layout.symmetry, self.budget.word_length);
+        let landscape = Landscape::new(target, goal, &self.plan, ansatz)?;
+        let parameters = ascent::climb(&landscape, &self.budget, &self.ideal_angles, value, progress)?;
         let mut plan = self.plan.clone();
-        plan.extraction.channels = self.landscape.ansatz.channels(&parameters)?;
+        plan.extraction.channels = landscape.ansatz.channels(&parameters)?;
         Ok(plan)
     }
 }

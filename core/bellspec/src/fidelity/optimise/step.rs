@@ -30,7 +30,7 @@ pub(super) struct Step {
     /// The fidelity that the linear model promises.
     pub promise: f64,
     /// How hard each of the angles pressed against the step.
-    pub pressures: Vec<f64>,
+    pub multipliers: Vec<f64>,
 }
 
 /// A matrix inequality: the constant, then the matrix of each variable that occurs.
@@ -103,7 +103,7 @@ impl Candidate {
                 value: self.value,
             },
             promise: solution.x[count + 1],
-            pressures: traces.take(points.len()).collect(),
+            multipliers: traces.take(points.len()).collect(),
         })
     }
 

@@ -1,0 +1,154 @@
+//! The local, quantum and no-signalling bounds of an inequality, all under its side constraints.
+
+mod request;
+mod result;
+
+pub use self::request::{BoundsRequest, Only};
+pub use self::result::{Bounds, NpaDetails};
+use super::Answer;
+use crate::bound::{Side, float_toward, without_constant};
+use crate::files::verified_text;
+use crate::{
+    Error, NpaLevel, NpaOptions, NpaProgram, Progress, QuantumBound, Result, Sense, Spec, Surd, local_bound,
+    no_signalling_bound, quantum_upper_bound, see_saw, write_text,
+};
+
+/// Bounds an inequality: exactly for local models, from both sides for quantum theory, and numerically for
+/// no-signalling. A bound that is out of reach, or cannot keep to the side constraints, is left out with
+/// its reason, unless the request asks for it by name.
+///
+/// ```
+/// use bellspec::Silent;
+/// use bellspec::jobs::{BoundsRequest, bounds};
+///
+/// let chsh = bounds(&BoundsRequest::new("chsh"), &Silent)?;
+/// assert_eq!(chsh.local, Some(2.0));
+/// assert!(chsh.quantum_upper >= Some(8f64.sqrt()));
+/// # Ok::<(), bellspec::Error>(())
+/// ```
+///
+/// # Errors
+/// If the spec or an option is at fault, if the side constraints are proven impossible, or if a bound that
+/// was asked for by name cannot be found.
+pub fn bounds(request: &BoundsRequest, progress: &dyn Progress) -> Result<Answer<Bounds>> {
+    Answer::of(progress, |progress| {
+        request.check()?;
+        let spec = request.spec.load(progress)?;
+        let mut job = Job { request, found: Bounds::none(spec.sense()), spec, progress };
+        job.run()?;
+        Ok(job.found)
+    })
+}
+
+struct Job<'a> {
+    request: &'a BoundsRequest,
+    spec: Spec,
+    progress: &'a dyn Progress,
+    found: Bounds,
+}
+
+impl Job<'_> {
+    fn run(&mut self) -> Result<()> {
+        let request = self.request;
+        let (npa, attained) = match self.spec.sense() {
+            Sense::Maximise => (Only::Upper, Only::Lower),
+            Sense::Minimise => (Only::Lower, Only::Upper),
+        };
+        let wanted = |bound| request.only.is_none_or(|only| only == bound);
+        let npa_asked = request.level.is_some() || request.certificate.is_some() || request.moments;
+        let with_npa = wanted(npa) || request.certificate.is_some() || (npa_asked && wanted(Only::Upper));
+        // A level that is given goes first, since it may be too high or too low.
+        let at_level =
+            request.level.as_ref().filter(|_| with_npa).map(|level| self.at_level(level)).transpose()?;
+        if wanted(Only::Local) {
+            self.local()?;
+        }
+        let value = if wanted(attained) { self.see_saw(attained)? } else { None };
+        if with_npa {
+            let options = value.into_iter().fold(request.solving.npa(self.progress), NpaOptions::attained);
+            let bound = at_level.map_or_else(|| quantum_upper_bound(&self.spec, &options), Ok);
+            if let Some(bound) = self.optional(npa, "NPA bound", npa_asked, bound)? {
+                self.npa(bound)?;
+            }
+        }
+        if wanted(Only::NoSignalling) {
+            self.no_signalling()?;
+        }
+        Ok(())
+    }
+
+    /// A bound that nobody asked for by name may be out of reach, and the others are still worth having.
+    fn optional<T>(
+        &mut self,
+        bound: Only,
+        name: &str,
+        insisted: bool,
+        result: Result<T>,
+    ) -> Result<Option<T>> {
+        self.progress.proceed()?;
+        let out_of_reach = |error: &Error| match error {
+            Error::Failed(_) => bound == Only::NoSignalling,
+            other => matches!(other, Error::TooLarge(_) | Error::Unsupported(_)),
+        };
+        match result {
+            Err(error) if out_of_reach(&error) && !insisted && self.request.only.is_none() => {
+                self.progress.warning(&format!("no {name}: {error}"));
+                self.found.omitted.insert(bound.key(), error.to_string());
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
+    fn at_level(&self, level: &NpaLevel) -> Result<QuantumBound> {
+        let options = self.request.solving.npa(self.progress);
+        match &self.request.solution {
+            Some(solution) => NpaProgram::new(&self.spec, level, &options)?.import(solution),
+            None => quantum_upper_bound(&self.spec, &options.level(level.clone())),
+        }
+    }
+
+    fn local(&mut self) -> Result<()> {
+        local_bound(&self.spec, self.progress)?;
+        let model = self.spec.best_local_model().map(Option::<&_>::cloned).map_err(Error::from);
+        match self.optional(Only::Local, "local bound", false, model)? {
+            Some(Some(model)) => self.found.set_local(model),
+            Some(None) => self.found.set_no_local_model(),
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn see_saw(&mut self, end: Only) -> Result<Option<f64>> {
+        let found = see_saw(&without_constant(&self.spec)?, &self.request.see_saw_options(self.progress));
+        let Some(found) = self.optional(end, "see-saw", self.request.dimension.is_some(), found)? else {
+            return Ok(None);
+        };
+        let value = self.with_constant(found.value());
+        let float = float_toward(&value, self.spec.sense().toward_local());
+        self.found.set_attained(value, float, found.dimension());
+        Ok(Some(float))
+    }
+
+    fn npa(&mut self, bound: QuantumBound) -> Result<()> {
+        bound.warnings().iter().for_each(|warning| self.progress.warning(warning));
+        if let (Some(path), Some(certificate)) = (&self.request.certificate, bound.certificate()) {
+            write_text(path, &verified_text(certificate)?)?;
+        }
+        self.found.set_npa(bound, self.request.certificate.clone(), self.request.moments);
+        Ok(())
+    }
+
+    fn no_signalling(&mut self) -> Result<()> {
+        let bound = no_signalling_bound(&without_constant(&self.spec)?);
+        if let Some(bound) = self.optional(Only::NoSignalling, "no-signalling bound", false, bound)? {
+            self.found.set_no_signalling(self.with_constant(bound));
+        }
+        Ok(())
+    }
+
+    /// The numerical methods work without the constant, which may be too large for a float to hold both.
+    fn with_constant(&self, excess: f64) -> Surd {
+        self.spec.expression().constant() + Surd::from_f64_decimal(excess).unwrap_or_default()
+    }
+}
