@@ -19,6 +19,9 @@ impl Template {
 }
 
 /// Fills a template with the fields of `values`. Format floating-point numbers before passing them.
+///
+/// # Errors
+/// If `values` does not serialise as a struct or a map, or lacks a field that the template uses.
 pub fn render(template: Template, values: &impl Serialize) -> Result<String, Error> {
     tera::Tera::one_off(template.source, &tera::Context::from_serialize(values)?, template.escape)
 }

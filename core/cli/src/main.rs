@@ -34,6 +34,7 @@ Exit status: 0 on success, 2 for bad input, 1 when a computation or a check fail
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
+    bellspec::sdp::start_threads();
     let terminal = Terminal::new();
     let outcome = arguments.command.run(&terminal);
     let warnings = terminal.finish();

@@ -8,6 +8,9 @@ use std::path::Path;
 ///
 /// A symbolic link is followed, and a file that is replaced keeps its permissions. A pipe or a device, such as
 /// `/dev/stdout`, is written directly.
+///
+/// # Errors
+/// The system's, or the one that `contents` gives.
 pub fn write_atomically(
     path: impl AsRef<Path>,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,

@@ -1,9 +1,9 @@
 //! One block of a solution, and its factor L with L Lᵀ ≈ Y.
 
-use faer::{Mat, MatRef, Side};
-
 use crate::BlockShape;
-use crate::interior::Square;
+use crate::kernels::eigen::{self, Rows};
+use crate::kernels::square::Square;
+use crate::vector::largest;
 
 /// One symmetric block of a block-diagonal matrix.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +13,15 @@ pub struct BlockMatrix {
 }
 
 impl BlockMatrix {
+    /// The matrix with these entries, which are asked for in the upper triangle.
+    pub(crate) fn from_fn(shape: BlockShape, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut matrix = Self::zeros(shape);
+        let upper =
+            (0..shape.stored()).map(|index| shape.position(index)).filter(|(row, column)| row <= column);
+        upper.for_each(|(row, column)| matrix.set(row, column, entry(row, column)));
+        matrix
+    }
+
     /// The zero matrix.
     pub fn zeros(shape: BlockShape) -> Self {
         Self { shape, values: vec![0.0; shape.stored()] }
@@ -55,33 +64,25 @@ impl BlockMatrix {
         let rows = |entry: &dyn Fn(usize, usize) -> f64| -> Vec<Vec<f64>> {
             (0..self.order()).map(|row| (0..=row).map(|column| entry(row, column)).collect()).collect()
         };
-        let factor = match self.shape {
-            _ if !self.is_finite() => None,
-            BlockShape::Diagonal(_) => return rows(&|row, column| self.get(row, column).max(0.0).sqrt()),
-            BlockShape::Dense(_) => self.cholesky().or_else(|| self.factor_of_positive_part()),
-        };
-        match factor.filter(|factor| factor.is_all_finite()) {
-            Some(factor) => rows(&|row, column| factor[(row, column)]),
-            None => rows(&|_, _| 0.0),
+        if !self.is_finite() {
+            return rows(&|_, _| 0.0);
         }
-    }
-
-    fn cholesky(&self) -> Option<Mat<f64>> {
-        let (order, mut square) =
-            (self.order(), Square::from_fn(self.order(), |row, column| self.get(row, column)));
-        let lower =
-            |square: Square| Mat::from_fn(order, order, |r, c| if r >= c { square[(r, c)] } else { 0.0 });
-        square.cholesky().then(|| lower(square))
-    }
-
-    /// With Y = U Λ Uᵀ and √Λ₊ Uᵀ = Q R, the positive part of Y is Rᵀ R.
-    fn factor_of_positive_part(&self) -> Option<Mat<f64>> {
-        let (scale, scaled) = self.normalised();
-        let eigen = scaled.self_adjoint_eigen(Side::Lower).ok()?;
-        let root = Mat::from_fn(self.order(), self.order(), |row, column| {
-            eigen.S()[row].max(0.0).sqrt() * eigen.U()[(column, row)]
+        if let BlockShape::Diagonal(_) = self.shape {
+            return rows(&|row, column| self.get(row, column).max(0.0).sqrt());
+        }
+        let definite = self.cholesky().map(|lower| rows(&|row, column| lower[(row, column)]));
+        let factor = definite.or_else(|| {
+            let (scale, scaled) = self.normalised();
+            let (upper, weight) = (eigen::root_of_positive_part(scaled)?, scale.sqrt());
+            Some(rows(&|row, column| weight * upper[column][row]))
         });
-        Some(root.qr().R().transpose() * scale.sqrt())
+        let is_finite = |factor: &Rows| factor.iter().flatten().all(|entry| entry.is_finite());
+        factor.filter(is_finite).unwrap_or_else(|| rows(&|_, _| 0.0))
+    }
+
+    fn cholesky(&self) -> Option<Square> {
+        let mut square = Square::from_fn(self.order(), |row, column| self.get(row, column));
+        square.cholesky().then_some(square)
     }
 
     /// How far the lowest eigenvalue lies below zero.
@@ -92,25 +93,22 @@ impl BlockMatrix {
             BlockShape::Dense(_) if self.cholesky().is_some() => 0.0,
             BlockShape::Dense(_) => {
                 let (scale, scaled) = self.normalised();
-                let eigenvalues = scaled.self_adjoint_eigenvalues(Side::Lower);
-                eigenvalues.map_or(f64::NEG_INFINITY, |eigenvalues| eigenvalues[0] * scale)
+                let lowest = |eigenvalues: Vec<f64>| scale * eigenvalues.into_iter().fold(0.0, f64::min);
+                eigen::eigenvalues(scaled).map_or(f64::NEG_INFINITY, lowest)
             }
         };
         if lowest < 0.0 { -lowest } else { 0.0 }
     }
 
     /// The largest entry and the matrix divided by it, whose squares cannot overflow.
-    fn normalised(&self) -> (f64, Mat<f64>) {
-        let scale = self.dense().norm_max().max(f64::MIN_POSITIVE);
-        (scale, Mat::from_fn(self.order(), self.order(), |row, column| self.get(row, column) / scale))
+    fn normalised(&self) -> (f64, Rows) {
+        let scale = largest(self.values.iter().copied()).max(f64::MIN_POSITIVE);
+        let scaled = |row: &[f64]| row.iter().map(|entry| entry / scale).collect();
+        (scale, self.values.chunks(self.order()).map(scaled).collect())
     }
 
     fn is_finite(&self) -> bool {
         self.values.iter().all(|value| value.is_finite())
-    }
-
-    fn dense(&self) -> MatRef<'_, f64> {
-        MatRef::from_column_major_slice(&self.values, self.order(), self.order())
     }
 }
 

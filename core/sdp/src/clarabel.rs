@@ -4,11 +4,17 @@
 //! columns of A are the −Fᵢ, b is −F₀, and the multiplier z is Y.
 
 use std::f64::consts::SQRT_2;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
 
-use crate::{BlockMatrix, BlockShape, Entry, Error, Iteration, Problem, Solution, Solver, Status, memory};
+use crate::solver::proceed;
+use crate::{BlockMatrix, BlockShape, Entry, Error, Iteration, Problem, Solution, Solver, memory, ray};
 
 /// Clarabel keeps a dense matrix over the triangle of each block, at about this many bytes an entry.
 const BYTES_PER_ENTRY: f64 = 64.0;
@@ -23,7 +29,23 @@ impl Solver for Clarabel {
         "clarabel"
     }
 
-    fn solve(&self, problem: &Problem, _: &(dyn Fn(&Iteration) + Sync)) -> Result<Solution, Error> {
+    fn solve(&self, problem: &Problem, progress: &(dyn Fn(&Iteration) + Sync)) -> Result<Solution, Error> {
+        self.solve_until(problem, progress, &|| false)
+    }
+
+    fn solve_until(
+        &self,
+        problem: &Problem,
+        _: &(dyn Fn(&Iteration) + Sync),
+        cancelled: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Solution, Error> {
+        ray::solve_or_search(problem, |problem| Self::run(problem, cancelled))
+    }
+}
+
+impl Clarabel {
+    fn run(problem: &Problem, cancelled: &(dyn Fn() -> bool + Sync)) -> Result<Solution, Error> {
+        proceed(cancelled)?;
         let entries = |&shape: &BlockShape| match shape {
             BlockShape::Dense(_) => (length(shape) as f64).powi(2),
             BlockShape::Diagonal(order) => order as f64,
@@ -43,17 +65,24 @@ impl Solver for Clarabel {
         let quadratic = CscMatrix::zeros((problem.variables(), problem.variables()));
         let mut solver = DefaultSolver::new(&quadratic, problem.objective(), &a, &b, &cones, settings)
             .map_err(|error| Error::SolverFailed { solver: "clarabel", message: error.to_string() })?;
-        solver.solve();
+        // Clarabel's callback cannot borrow, so another thread asks on its behalf. Without one it runs to its end.
+        let stop = Arc::new(AtomicBool::new(false));
+        let seen = Arc::clone(&stop);
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| seen.load(Ordering::Relaxed));
+        thread::scope(|scope| {
+            let (_solving, finished) = mpsc::channel::<()>();
+            let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                while finished.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
+                    stop.fetch_or(cancelled(), Ordering::Relaxed);
+                }
+            });
+            solver.solve();
+        });
+        proceed(cancelled)?;
 
         let found = solver.solution;
-        let mut solution =
-            Solution::measure(problem, found.x, layout.blocks(&found.z), found.iterations as usize);
-        match found.status {
-            SolverStatus::PrimalInfeasible => solution.status = Status::PrimalInfeasible,
-            SolverStatus::DualInfeasible => solution.status = Status::DualInfeasible,
-            _ => {}
-        }
-        Ok(solution)
+        let point = Solution::measure(problem, found.x, layout.blocks(&found.z), found.iterations as usize);
+        Ok(ray::judged(problem, point))
     }
 }
 
@@ -102,12 +131,10 @@ impl<'a> Layout<'a> {
 
     fn blocks(&self, z: &[f64]) -> Vec<BlockMatrix> {
         let unpack = |(block, &shape): (usize, &BlockShape)| {
-            let mut matrix = BlockMatrix::zeros(shape);
-            for (row, column) in (0..shape.stored()).map(|index| shape.position(index)) {
-                let (place, weight) = self.place(block, row.min(column), row.max(column));
-                matrix.set(row, column, z[place] / weight);
-            }
-            matrix
+            BlockMatrix::from_fn(shape, |row, column| {
+                let (place, weight) = self.place(block, row, column);
+                z[place] / weight
+            })
         };
         self.shapes.iter().enumerate().map(unpack).collect()
     }

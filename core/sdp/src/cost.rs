@@ -51,7 +51,10 @@ impl Cost {
         Self::estimate(problem.variables(), problem.blocks(), problem.nonzeros())
     }
 
-    /// Gives [`Error::TooLarge`] unless it fits in the [available memory](crate::available_memory).
+    /// Checks that the solve would fit, which is worth doing before a large problem is built.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] unless it fits in the [available memory](crate::available_memory).
     pub fn check(&self) -> Result<(), Error> {
         memory::require(self.bytes)
     }

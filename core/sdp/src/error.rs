@@ -56,12 +56,15 @@ pub enum Error {
         /// The operating system's reason.
         cause: io::Error,
     },
+    /// The caller stopped [`Solver::solve_until`](crate::Solver::solve_until).
+    #[error("cancelled")]
+    Cancelled,
 }
 
 impl Error {
     /// Whether the caller's input is at fault, and not a computation.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::SolverFailed { .. })
+        !matches!(self, Self::SolverFailed { .. } | Self::Cancelled)
     }
 
     pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {

@@ -17,6 +17,7 @@
 //! ```
 
 mod atomic;
+mod backend;
 mod block_matrix;
 #[cfg(feature = "clarabel")]
 mod clarabel;
@@ -24,14 +25,18 @@ mod cost;
 mod error;
 mod external;
 mod interior;
+mod kernels;
 mod memory;
 mod problem;
+mod ray;
 pub mod sdpa;
 mod solution;
 mod solver;
+mod threads;
 mod vector;
 
 pub use atomic::write_atomically;
+pub use backend::Backend;
 pub use block_matrix::BlockMatrix;
 #[cfg(feature = "clarabel")]
 pub use clarabel::Clarabel;
@@ -42,4 +47,6 @@ pub use interior::InteriorPoint;
 pub use memory::available_memory;
 pub use problem::{BlockShape, Entry, MAX_BLOCKS, MAX_ORDER, MAX_VARIABLES, Problem};
 pub use solution::{Solution, Status};
-pub use solver::{Backend, Iteration, Solver};
+pub use solver::{Iteration, Solver};
+#[doc(hidden)]
+pub use threads::start_threads;

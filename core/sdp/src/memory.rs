@@ -13,20 +13,32 @@ const ALWAYS_GRANTED_BYTES: u64 = 32 << 20;
 /// The bytes that this process can still use: the least of the machine's available memory, what is left under
 /// its address-space and data limits, and what is left to its control groups. 64 GiB where none is known.
 pub fn available_memory() -> u64 {
-    let [meminfo, limits, status, groups] = ["meminfo", "self/limits", "self/status", "self/cgroup"]
-        .map(|name| fs::read_to_string(Path::new("/proc").join(name)).unwrap_or_default());
-    let kilobytes = |text: &str, key: &str| number_after(text, key).map(|count| count.saturating_mul(1024));
-    let under_limit = |limit: &str, used: &str| {
-        Some(number_after(&limits, limit)?.saturating_sub(kilobytes(&status, used).unwrap_or(0)))
-    };
-    let resident = kilobytes(&status, "VmRSS:").unwrap_or(0);
+    let [meminfo, status, groups] = ["meminfo", "self/status", "self/cgroup"].map(system_file);
+    let (resident, left) = (kilobytes(&status, "VmRSS:").unwrap_or(0), ProcessLimits::left());
     let bounds = [
         kilobytes(&meminfo, "MemAvailable:"),
-        under_limit("Max address space", "VmSize:"),
-        under_limit("Max data size", "VmData:"),
+        left.address_space,
+        left.data,
         group_limit(Path::new("/sys/fs/cgroup"), &groups).map(|limit| limit.saturating_sub(resident)),
     ];
     bounds.into_iter().flatten().min().unwrap_or(ASSUMED_BYTES)
+}
+
+/// The bytes that are left under `ulimit -v` and under `ulimit -d`, where they are set.
+pub(crate) struct ProcessLimits {
+    pub address_space: Option<u64>,
+    pub data: Option<u64>,
+}
+
+impl ProcessLimits {
+    pub fn left() -> Self {
+        let limits = system_file("self/limits");
+        let left = |limit: &str, used: &str| {
+            let limit = number_after(&limits, limit)?;
+            Some(limit.saturating_sub(kilobytes(&system_file("self/status"), used).unwrap_or(0)))
+        };
+        Self { address_space: left("Max address space", "VmSize:"), data: left("Max data size", "VmData:") }
+    }
 }
 
 /// Refuses a need of more than the available memory.
@@ -52,6 +64,15 @@ fn group_limit(root: &Path, groups: &str) -> Option<u64> {
         ancestors.filter_map(|group| number_after(&read(group)?, "")).min()
     };
     groups.lines().filter_map(limit_of).min()
+}
+
+fn system_file(name: &str) -> String {
+    fs::read_to_string(Path::new("/proc").join(name)).unwrap_or_default()
+}
+
+/// The bytes of a line that counts kilobytes.
+fn kilobytes(text: &str, key: &str) -> Option<u64> {
+    number_after(text, key).map(|count| count.saturating_mul(1024))
 }
 
 fn number_after(text: &str, key: &str) -> Option<u64> {

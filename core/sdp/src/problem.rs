@@ -60,6 +60,11 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// The matrix, the block, the row and the column.
+    pub(crate) fn indices(&self) -> [usize; 4] {
+        [self.matrix, self.block, self.row, self.column].map(|index| index as usize)
+    }
+
     fn place(&self) -> (u32, u32, u32, u32) {
         (self.matrix, self.block, self.row, self.column)
     }
@@ -86,7 +91,8 @@ impl Entry {
     }
 }
 
-/// A checked semidefinite program. Clones share its entries.
+/// A checked semidefinite program, to hand to a [`Solver`](crate::Solver). Build one with [`new`](Self::new), or
+/// read one with [`sdpa::read_file`](crate::sdpa::read_file). Clones share its entries.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem {
     blocks: Vec<BlockShape>,
@@ -95,7 +101,12 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// Checks the data. `objective` is c, and its length is the number of variables.
+    /// Checks the data. `objective` is c, and its length is the number of variables. Give each entry in one triangle
+    /// only: an entry and its mirror image add up.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an entry outside its block, a number that is not finite, or a size past
+    /// [`MAX_VARIABLES`], [`MAX_BLOCKS`] or [`MAX_ORDER`].
     pub fn new(blocks: Vec<BlockShape>, objective: Vec<f64>, mut entries: Vec<Entry>) -> Result<Self, Error> {
         check_shape(&blocks, &objective).map_err(Error::Invalid)?;
         for entry in &mut entries {

@@ -15,11 +15,14 @@ const USABLE_ERROR: f64 = 1e-3;
 pub enum Status {
     /// The gap and both infeasibilities are within the tolerance.
     Optimal,
-    /// The tolerance was not reached; the solution is the best point seen.
+    /// The tolerance was not reached; the solution is the best point seen. It may be far from any optimum, and
+    /// there may be none: see [`Solution::is_usable`].
     Inaccurate,
-    /// No x makes Σ Fᵢxᵢ − F₀ positive. Y shows it: Fᵢ•Y ≈ 0 and F₀•Y > 0.
+    /// No x makes Σ Fᵢxᵢ − F₀ positive. Y is a ray that shows it: Y ⪰ 0, Fᵢ•Y = 0 and F₀•Y > 0, as checked in
+    /// floating point to eleven digits.
     PrimalInfeasible,
-    /// No Y is feasible, so c·x has no lower bound. x shows it: Σ Fᵢxᵢ ⪰ 0 and c·x < 0.
+    /// No Y is feasible, so c·x has no lower bound if any x is feasible. x is a ray that shows it: Σ Fᵢxᵢ ⪰ 0 and
+    /// c·x < 0, as checked in floating point to eleven digits.
     DualInfeasible,
 }
 
@@ -34,7 +37,8 @@ impl fmt::Display for Status {
     }
 }
 
-/// A primal and a dual point. These are floating-point estimates, not proofs.
+/// A primal and a dual point. These are floating-point estimates, not proofs. Ask [`is_usable`](Self::is_usable)
+/// before you take an objective for the optimum.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solution {
@@ -71,16 +75,12 @@ impl Solution {
 
     /// Measures a point that was found elsewhere, whose shapes are the problem's.
     pub(crate) fn measure(problem: &Problem, x: Vec<f64>, dual: Vec<BlockMatrix>, iterations: usize) -> Self {
-        let mut slack: Vec<_> = problem.blocks().iter().map(|&shape| BlockMatrix::zeros(shape)).collect();
+        let slack = combination(problem, -1.0, &x);
         let mut products = vec![0.0; problem.variables() + 1];
         for entry in problem.entries() {
-            let [matrix, block, row, column] =
-                [entry.matrix, entry.block, entry.row, entry.column].map(|index| index as usize);
+            let [matrix, block, row, column] = entry.indices();
             let copies = if row == column { 1.0 } else { 2.0 };
             products[matrix] += copies * entry.value * dual[block].get(row, column);
-            let weight = if matrix == 0 { -1.0 } else { x[matrix - 1] };
-            let sum = slack[block].get(row, column) + weight * entry.value;
-            slack[block].set(row, column, sum);
         }
         let negativity =
             |blocks: &[BlockMatrix]| blocks.iter().map(BlockMatrix::negativity).fold(0.0, f64::max);
@@ -104,6 +104,18 @@ impl Solution {
             dual_infeasibility,
         }
     }
+}
+
+/// The blocks of `constant` × F₀ + Σ Fᵢxᵢ.
+pub(crate) fn combination(problem: &Problem, constant: f64, x: &[f64]) -> Vec<BlockMatrix> {
+    let mut blocks: Vec<_> = problem.blocks().iter().map(|&shape| BlockMatrix::zeros(shape)).collect();
+    for entry in problem.entries() {
+        let [matrix, block, row, column] = entry.indices();
+        let weight = if matrix == 0 { constant } else { x[matrix - 1] };
+        let sum = blocks[block].get(row, column) + weight * entry.value;
+        blocks[block].set(row, column, sum);
+    }
+    blocks
 }
 
 /// What the two infeasibilities are relative to.

@@ -1,9 +1,6 @@
-//! The interface that every solver offers, and the choice between them.
+//! The interface that every solver offers.
 
-use std::fmt;
-use std::str::FromStr;
-
-use crate::{Csdp, Error, InteriorPoint, Problem, Sdpa, Solution};
+use crate::{Error, Problem, Solution};
 
 /// The state of a solver after one iteration. The measures are those of [`Solution`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,81 +20,39 @@ pub struct Iteration {
     pub dual_infeasibility: f64,
 }
 
-/// A way to solve semidefinite programs.
+/// A way to solve semidefinite programs. Implement it to put a solver of your own in the place of the built-in one.
 pub trait Solver: Sync {
     /// The name to show.
     fn name(&self) -> &str;
 
     /// Solves the problem. A solver that can tell its progress calls `progress` once in each iteration.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] for a problem that does not fit in memory, and [`Error::Unavailable`] or
+    /// [`Error::SolverFailed`] for another solver that is missing or gives no answer. An infeasible problem or an
+    /// inaccurate answer is no error: see [`Solution::status`].
     fn solve(&self, problem: &Problem, progress: &(dyn Fn(&Iteration) + Sync)) -> Result<Solution, Error>;
-}
 
-/// A solver chosen by name, with its default settings.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Backend {
-    /// [`InteriorPoint`].
-    #[default]
-    Builtin,
-    /// Clarabel, which needs the cargo feature `clarabel`.
-    Clarabel,
-    /// [`Csdp`].
-    Csdp,
-    /// [`Sdpa`].
-    Sdpa,
-}
-
-impl Backend {
-    /// Every back end, available or not.
-    pub const ALL: [Self; 4] = [Self::Builtin, Self::Clarabel, Self::Csdp, Self::Sdpa];
-
-    /// Whether it is compiled in, or its program is on the `PATH`.
-    pub fn is_available(self) -> bool {
-        match self {
-            Self::Builtin => true,
-            Self::Clarabel => cfg!(feature = "clarabel"),
-            Self::Csdp | Self::Sdpa => crate::external::is_installed(self.name()),
-        }
+    /// Solves the problem, unless `cancelled` says to stop first. It may be asked from any thread.
+    ///
+    /// The built-in solver asks several times in each iteration, and the programs `csdp` and `sdpa` are killed. By
+    /// default it is asked only before and after [`solve`](Self::solve).
+    ///
+    /// # Errors
+    /// [`Error::Cancelled`], and those of [`solve`](Self::solve).
+    fn solve_until(
+        &self,
+        problem: &Problem,
+        progress: &(dyn Fn(&Iteration) + Sync),
+        cancelled: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Solution, Error> {
+        proceed(cancelled)?;
+        let solution = self.solve(problem, progress)?;
+        proceed(cancelled).map(|()| solution)
     }
 }
 
-impl Solver for Backend {
-    fn name(&self) -> &str {
-        match self {
-            Self::Builtin => "builtin",
-            Self::Clarabel => "clarabel",
-            Self::Csdp => "csdp",
-            Self::Sdpa => "sdpa",
-        }
-    }
-
-    fn solve(&self, problem: &Problem, progress: &(dyn Fn(&Iteration) + Sync)) -> Result<Solution, Error> {
-        match self {
-            Self::Builtin => InteriorPoint::default().solve(problem, progress),
-            #[cfg(feature = "clarabel")]
-            Self::Clarabel => crate::Clarabel.solve(problem, progress),
-            #[cfg(not(feature = "clarabel"))]
-            Self::Clarabel => Err(Error::Unavailable {
-                solver: "clarabel",
-                remedy: "install OpenBLAS and build with the cargo feature `clarabel` (`--features clarabel`)",
-            }),
-            Self::Csdp => Csdp.solve(problem, progress),
-            Self::Sdpa => Sdpa.solve(problem, progress),
-        }
-    }
-}
-
-impl fmt::Display for Backend {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
-    }
-}
-
-impl FromStr for Backend {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        let known = Self::ALL.into_iter().find(|backend| backend.name().eq_ignore_ascii_case(name));
-        known.ok_or_else(|| Error::UnknownSolver(name.to_owned()))
-    }
+/// Fails if the work has been cancelled.
+pub(crate) fn proceed(cancelled: &dyn Fn() -> bool) -> Result<(), Error> {
+    if cancelled() { Err(Error::Cancelled) } else { Ok(()) }
 }

@@ -47,6 +47,61 @@ fn clarabel_agrees() {
     assert!(answer["proven"] == true && (answer["fidelity"].as_f64().unwrap() - 0.6673289).abs() < 2e-6);
 }
 
+/// Puts a shell script in the folder `bin`, as the program `csdp`.
+#[cfg(unix)]
+fn stand_in(sandbox: &Sandbox, script: &str) {
+    std::fs::create_dir(sandbox.path("bin")).unwrap();
+    sandbox.write("script", format!("#!/bin/sh\n{script}\n"));
+    // A file that this process has open for writing, if only in a thread that forks, cannot be run.
+    let install = Command::new("install").args(["script", "bin/csdp"]).current_dir(sandbox.path("")).status();
+    assert!(install.unwrap().success());
+    sandbox.write("p.dat-s", "1\n1\n1\n1\n0 1 1 1 3\n1 1 1 1 1\n");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_solver_is_found_through_a_relative_path() {
+    let sandbox = Sandbox::new();
+    stand_in(&sandbox, r#"printf '3\n2 1 1 1 1\n' >"$2""#);
+    // A file that cannot be run is passed over, as a shell passes it over.
+    sandbox.write("csdp", "notes");
+    for (folder, path) in [("", ".:bin"), ("", "./bin"), ("bin", ":/nowhere"), ("bin", "../bin")] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_bellspec"));
+        command.arg("solve").arg(sandbox.path("p.dat-s")).args(["--solver", "csdp"]);
+        let output = command.current_dir(sandbox.path(folder)).env("PATH", path).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains(" 3.0000000000"), "{path}: {output:?}");
+    }
+}
+
+/// The test runs itself again, since only a new process can safely be given another `PATH`.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cancelled_job_kills_the_other_solver() {
+    use bellspec::{Error, Progress, jobs};
+
+    struct OnceStarted;
+    impl Progress for OnceStarted {
+        fn is_cancelled(&self) -> bool {
+            std::fs::read_to_string("pid").is_ok_and(|pid| pid.ends_with('\n'))
+        }
+    }
+    if std::env::var_os("STAND_IN_FOLDER").is_some() {
+        let mut request = jobs::SolveRequest::new("p.dat-s");
+        request.solver = Backend::Csdp;
+        return assert!(matches!(jobs::solve(&request, &OnceStarted), Err(Error::Cancelled)));
+    }
+    let sandbox = Sandbox::new();
+    stand_in(&sandbox, "echo $$ >\"$STAND_IN_FOLDER/pid\"; exec sleep 100");
+    let mut again = Command::new(std::env::current_exe().unwrap());
+    again.arg("a_cancelled_job_kills_the_other_solver").current_dir(sandbox.path(""));
+    again
+        .env("STAND_IN_FOLDER", sandbox.path(""))
+        .env("PATH", format!("bin:{}", std::env::var("PATH").unwrap()));
+    let output = again.output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    assert!(!std::path::Path::new("/proc").join(sandbox.read("pid").trim()).exists());
+}
+
 fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox

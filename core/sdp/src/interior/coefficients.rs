@@ -1,10 +1,10 @@
 //! The Fᵢ of one block, in whichever storage makes the Schur complement cheaper.
 
+use super::columns::{Columns, Scratch};
 use super::dense::DenseMatrices;
-use super::lanes::{LANES, Lanes, flat, flat_mut};
-use super::schur::{Columns, Scratch};
 use super::sparse::{SparseMatrices, Term};
-use super::square::Square;
+use crate::kernels::lanes::{LANES, Lanes, flat, flat_mut};
+use crate::kernels::square::Square;
 
 /// Dense storage may take this many numbers for each one that is not zero, which bounds the memory.
 const MAX_FILL: usize = 6;

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::coefficients::{Coefficients, CoefficientsBuilder};
 use super::sparse::Term;
-use super::square::Square;
+use crate::kernels::square::Square;
+use crate::threads::start_threads;
 use crate::{BlockShape, Entry, Problem};
 
 /// Blocks that cost fewer processor cycles than this are not worth a second thread.
@@ -45,6 +46,7 @@ impl Cones {
             }
         }
         let mut cones: Vec<_> = if problem.nonzeros() > THREADED_CYCLES {
+            start_threads();
             builders.into_par_iter().zip(orders).map(Cone::new).collect()
         } else {
             builders.into_iter().zip(orders).map(Cone::new).collect()

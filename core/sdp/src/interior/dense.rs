@@ -5,12 +5,12 @@
 
 use pulp::Simd;
 
-use super::lanes::{
+use super::columns::{Columns, Scratch};
+use super::sparse::SparseMatrices;
+use crate::kernels::lanes::{
     COLUMN_GROUP, Factors, LANES, Lanes, flat, flat_mut, instructions, product, reserve, weighted_sum,
 };
-use super::schur::{Columns, Scratch};
-use super::sparse::SparseMatrices;
-use super::square::Square;
+use crate::kernels::square::Square;
 
 /// The number of panels whose products with the Fᵢ are taken in one pass over them.
 const BATCH: usize = 4;

@@ -2,6 +2,7 @@
 
 use super::point::Point;
 use crate::Status;
+use crate::ray::Side;
 
 /// A proof made from Y loses the sum of all its residuals, so they count for more than the gap.
 pub(super) const DUAL_WEIGHT: f64 = 100.0;
@@ -9,10 +10,10 @@ pub(super) const DUAL_WEIGHT: f64 = 100.0;
 const NEARLY_SOLVED: f64 = 1e-4;
 /// The iterations without progress that make a stall, when nearly solved and before.
 const PATIENCE: [usize; 2] = [4, 20];
-/// A ray of this quality (see [`Point::rays`]) shows infeasibility at once.
-const CLEAR_RAY: f64 = 1e8;
-/// Rounding limits the quality for a problem that is only just infeasible. After a stall this is enough.
-const FAINT_RAY: f64 = 1e3;
+/// A point that has diverged this far (see [`Point::divergence`]) is checked for a ray at once.
+const CLEAR_DIVERGENCE: f64 = 1e8;
+/// Rounding stops the point early if the problem is only just infeasible. After a stall this is enough for a search.
+const FAINT_DIVERGENCE: f64 = 1e3;
 
 pub(super) struct Monitor {
     tolerance: f64,
@@ -26,6 +27,10 @@ pub(super) struct Monitor {
     milestone: (f64, usize),
     /// Whether a primal, and a dual, feasible point has been seen.
     was_feasible: [bool; 2],
+    /// The greatest divergence on each side.
+    divergence: [f64; 2],
+    /// Whether a search for a ray has been made on each side.
+    was_searched: [bool; 2],
 }
 
 impl Monitor {
@@ -39,11 +44,13 @@ impl Monitor {
             best_plain_error: unknown,
             milestone: (unknown, 0),
             was_feasible: [false; 2],
+            divergence: [0.0; 2],
+            was_searched: [false; 2],
         }
     }
 
-    /// Takes note of a point, has it kept if it is the best, and says whether the solve is over.
-    pub fn verdict(&mut self, point: &mut Point) -> Option<Status> {
+    /// Takes note of a point, has it kept if it is the best, and says whether it is optimal.
+    pub fn is_optimal(&mut self, point: &mut Point) -> bool {
         let now = point.measures;
         let plain_error = worst([now.gap, now.primal_infeasibility, now.dual_infeasibility]);
         // At an infeasible point the two objectives can agree by chance, while X•Y is still large.
@@ -59,7 +66,23 @@ impl Monitor {
         }
         self.was_feasible[0] |= now.primal_infeasibility <= 1e-4 * self.tolerance;
         self.was_feasible[1] |= now.dual_infeasibility <= 1e-4 * self.tolerance;
-        if error <= self.tolerance { Some(Status::Optimal) } else { self.infeasibility(point, CLEAR_RAY) }
+        error <= self.tolerance
+    }
+
+    /// The side that this point suggests is infeasible.
+    pub fn suspect(&mut self, point: &Point) -> Option<Side> {
+        let now = point.divergence();
+        self.divergence = [0, 1].map(|side| self.divergence[side].max(now[side]));
+        let side = (0..2).find(|&side| now[side] > CLEAR_DIVERGENCE && !self.was_feasible[side])?;
+        Some(Side::BOTH[side])
+    }
+
+    /// After a stall, a side on which a search for a ray is worth making. Each is given once.
+    pub fn next_search(&mut self) -> Option<Side> {
+        let is_open = |side: usize| !self.was_feasible[side] && !self.was_searched[side];
+        let side = (0..2).find(|&side| self.divergence[side] > FAINT_DIVERGENCE && is_open(side))?;
+        self.was_searched[side] = true;
+        Some(Side::BOTH[side])
     }
 
     pub fn has_stalled(&self) -> bool {
@@ -67,25 +90,14 @@ impl Monitor {
         iterations >= if error < NEARLY_SOLVED { PATIENCE[0] } else { PATIENCE[1] }
     }
 
-    /// The verdict when no progress is to be had, or none if another start is worth trying.
-    pub fn verdict_after_stall(&mut self, point: &mut Point) -> Option<Status> {
+    /// Takes note of a stall, and says whether the best point is too good for another start to be worth trying.
+    pub fn accepts_stall(&mut self) -> bool {
         self.milestone = (f64::INFINITY, 0);
-        if self.best_plain_error <= self.acceptable {
-            Some(self.status_of_best())
-        } else {
-            self.infeasibility(point, FAINT_RAY)
-        }
+        self.best_plain_error <= self.acceptable
     }
 
     pub fn status_of_best(&self) -> Status {
         if self.best_plain_error <= self.tolerance { Status::Optimal } else { Status::Inaccurate }
-    }
-
-    fn infeasibility(&self, point: &mut Point, quality: f64) -> Option<Status> {
-        let rays = point.rays();
-        let side = (0..2).find(|&side| rays[side] > quality && !self.was_feasible[side])?;
-        point.keep();
-        Some([Status::PrimalInfeasible, Status::DualInfeasible][side])
     }
 }
 

@@ -67,7 +67,7 @@ impl Newton {
         let direction = Direction { dx: zeros.clone(), residual: zeros.clone() };
         Ok(Self {
             tolerance,
-            // A corrector reuses the factor, so more of them pay where that is the dear part.
+            // A corrector reuses the factor, so more of them pay where the factorisation takes most of the time.
             repeats: (schur.cost() / (2 * point.cones.cost())).min(MAX_REPEATS),
             schur,
             refinement: Refinement::default(),

@@ -6,30 +6,50 @@
 
 use pulp::Simd;
 
-use super::lanes::{LANES, Lanes, add_scaled, instructions, is_wide, reserve, transpose, weighted_sum};
-use super::schur::{Columns, Scratch};
+use super::columns::{Columns, Scratch};
 use super::sparse::{SparseMatrices, Term};
-use super::square::Square;
+use crate::kernels::lanes::{
+    LANES, Lanes, add_scaled, instructions, is_wide, reserve, transpose, weighted_sum,
+};
+use crate::kernels::square::Square;
 
 /// This many [`Lanes`] stay in the second-level cache.
 const CACHED_LANES: usize = 6000;
 
+impl SparseMatrices {
+    /// Adds Fᵢ•(X⁻¹ Fⱼ Y) to the columns j, for all i ≥ j at least.
+    pub fn add_columns(&self, inverse: &Square, y: &Square, columns: &mut Columns, scratch: &mut Scratch) {
+        // A panel takes as long as its variable with the most rows, so like goes with like.
+        let mut queue = std::mem::take(&mut scratch.queue);
+        queue.clear();
+        queue.extend(columns.own.clone());
+        queue.sort_unstable_by_key(|&index| (usize::MAX - self.rows(index).len(), index));
+        for members in queue.chunks(LANES) {
+            let first = members.iter().copied().min().unwrap_or(0);
+            let panel =
+                Panel { matrices: self, inverse, y, members, first, depth: self.rows(members[0]).len() };
+            add_panel(&panel, columns, scratch);
+        }
+        scratch.queue = queue;
+    }
+}
+
 /// Up to eight variables, one to a lane.
-pub(super) struct Panel<'a> {
-    pub matrices: &'a SparseMatrices,
-    pub inverse: &'a Square,
-    pub y: &'a Square,
-    pub members: &'a [usize],
+struct Panel<'a> {
+    matrices: &'a SparseMatrices,
+    inverse: &'a Square,
+    y: &'a Square,
+    members: &'a [usize],
     /// The earliest member.
-    pub first: usize,
+    first: usize,
     /// The most rows of any member.
-    pub depth: usize,
+    depth: usize,
 }
 
 /// Adds Fᵢ•(X⁻¹ Fⱼ Y) to the columns of the members j, for all i from the earliest member on.
 #[pulp::with_simd(add_panel = instructions())]
 #[inline(always)]
-pub(super) fn add_panel_with<'a, 'b, S: Simd>(
+fn add_panel_with<'a, 'b, S: Simd>(
     simd: S,
     panel: &'a Panel<'a>,
     columns: &'a mut Columns<'b>,

@@ -1,6 +1,7 @@
 //! The iterate (x, X, Y), and how far it is from a solution.
 
-use super::cone::Cones;
+use super::cone::{Cone, Cones};
+use crate::kernels::square::Square;
 use crate::solution::{Scales, relative_gap};
 use crate::vector::{add_scaled, dot, largest, norm};
 use crate::{BlockMatrix, BlockShape, Iteration, Problem, Solution, Status};
@@ -9,7 +10,7 @@ use crate::{BlockMatrix, BlockShape, Iteration, Problem, Solution, Status};
 const ROUNDING: f64 = 1e-14;
 
 pub(super) struct Point<'a> {
-    problem: &'a Problem,
+    pub problem: &'a Problem,
     /// The problem's number for each of our variables. Those with the most entries come first, since the column
     /// of a variable in the Schur complement visits all the later ones.
     sequence: Vec<usize>,
@@ -58,7 +59,7 @@ impl<'a> Point<'a> {
         let objective = or_one(largest(self.objective.iter().copied()));
         self.x.fill(0.0);
         self.cones.each(|cone| {
-            let entries = or_one(cone.coefficients.largest.max(cone.constant.view().norm_max()));
+            let entries = or_one(cone.coefficients.largest.max(cone.constant.largest()));
             cone.x.set_identity(size * entries);
             cone.y.set_identity(size * objective / entries);
         });
@@ -97,10 +98,10 @@ impl<'a> Point<'a> {
         self.measures.primal_objective.abs().min(self.measures.dual_objective.abs()).max(1.0)
     }
 
-    /// How well Y shows that the primal is infeasible, and how well x shows that the dual is. A quality of q
-    /// means that any feasible point is q times larger than the data suggest, and that this side's objective has
-    /// run q times further than the other's.
-    pub fn rays(&self) -> [f64; 2] {
+    /// How strongly Y suggests that the primal is infeasible, and x that the dual is. A divergence of q means that
+    /// any feasible point is q times larger than the data suggest, and that this side's objective has run q times
+    /// further than the other's.
+    pub fn divergence(&self) -> [f64; 2] {
         let Iteration { primal_objective, dual_objective, primal_infeasibility, .. } = self.measures;
         let relative = |(value, size): (f64, &f64)| value / size;
         let products = self.dual_residual.iter().zip(&self.objective).map(|(residual, c)| residual + c);
@@ -122,10 +123,23 @@ impl<'a> Point<'a> {
     }
 
     pub fn kept_solution(&self, status: Status) -> Solution {
-        let (kept_x, measures) = &self.kept;
-        let mut x = vec![0.0; kept_x.len()];
-        self.sequence.iter().zip(kept_x).for_each(|(&variable, &value)| x[variable] = value);
-        let mut parts = self.cones.iter().map(|cone| &cone.kept_y);
+        self.solution(status, &self.kept.0, &self.kept.1, |cone| &cone.kept_y)
+    }
+
+    pub fn present_solution(&self) -> Solution {
+        self.solution(Status::Inaccurate, &self.x, &self.measures, |cone| &cone.y)
+    }
+
+    fn solution(
+        &self,
+        status: Status,
+        own_x: &[f64],
+        measures: &Iteration,
+        y: fn(&Cone) -> &Square,
+    ) -> Solution {
+        let mut x = vec![0.0; own_x.len()];
+        self.sequence.iter().zip(own_x).for_each(|(&variable, &value)| x[variable] = value);
+        let mut parts = self.cones.iter().map(y);
         let block = |&shape: &BlockShape| {
             let mut block = BlockMatrix::zeros(shape);
             let count = if let BlockShape::Diagonal(order) = shape { order } else { 1 };

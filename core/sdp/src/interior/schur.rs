@@ -5,14 +5,14 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::{Mutex, PoisonError};
 
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{MatMut, Par};
 use rayon::prelude::*;
 
-use super::cholesky;
+use super::columns::{Columns, Scratch};
 use super::cone::Cones;
-use super::lanes::{LANES, Lanes};
-use super::square::Square;
+use crate::kernels::cholesky;
+use crate::kernels::lanes::LANES;
+use crate::kernels::square::Square;
+use crate::threads::start_threads;
 use crate::{Error, memory};
 
 /// Less work than this many processor cycles is not worth a second thread.
@@ -25,59 +25,6 @@ const BAND_WIDTH: usize = 100;
 const SHIFTS: RangeInclusive<f64> = 1e-15..=1e-7;
 /// Stands for the diagonal entry of a variable that occurs nowhere.
 const TINY: f64 = 1e-100;
-
-/// The work space of one thread.
-#[derive(Default)]
-pub(super) struct Scratch {
-    pub buffers: [Vec<Lanes>; 3],
-    pub queue: Vec<usize>,
-    pub slots: Vec<usize>,
-}
-
-/// A band of columns of M, addressed by the places of the variables within one block.
-pub(super) struct Columns<'a> {
-    values: &'a mut [f64],
-    stride: usize,
-    /// The variable of the band's first column.
-    first: usize,
-    variables: &'a [usize],
-    /// The places of the variables that the band holds.
-    pub own: Range<usize>,
-}
-
-impl Columns<'_> {
-    #[inline(always)]
-    fn start(&self, index: usize) -> usize {
-        (self.variables[index] - self.first) * self.stride
-    }
-
-    /// Where the columns of up to eight variables start.
-    #[inline(always)]
-    pub fn starts(&self, members: &[usize]) -> [usize; LANES] {
-        std::array::from_fn(|lane| members.get(lane).map_or(0, |&index| self.start(index)))
-    }
-
-    /// Adds one lane to each of the columns at `starts`.
-    #[inline(always)]
-    pub fn add_row(&mut self, row: usize, starts: &[usize], lanes: &Lanes) {
-        let values = &mut self.values[self.variables[row]..];
-        for (&start, value) in starts.iter().zip(&lanes.0) {
-            values[start] += value;
-        }
-    }
-
-    /// Adds to one column, from `first_row` down.
-    #[inline(always)]
-    pub fn add_column(&mut self, index: usize, first_row: usize, values: &[f64]) {
-        let (start, rows) = (self.start(index), &self.variables[first_row..]);
-        let column = &mut self.values[start..];
-        if rows[rows.len() - 1] - rows[0] < rows.len() {
-            column[rows[0]..][..rows.len()].iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
-        } else {
-            rows.iter().zip(values).for_each(|(&row, value)| column[row] += value);
-        }
-    }
-}
 
 pub(super) struct Schur {
     /// The lower triangle of M, and then of the factor of S M S + δI.
@@ -101,7 +48,7 @@ impl Schur {
             }
         }
         let bands = bands(&costs);
-        let threads = if bands.len() > 1 { bands.len().min(rayon::current_num_threads()) } else { 1 };
+        let threads = if bands.len() > 1 { bands.len().min(start_threads()) } else { 1 };
         memory::require((size_of::<f64>() * variables * variables + threads * scratch_bytes) as u64)?;
         Ok(Self {
             matrix: Square::zeros(variables),
@@ -119,7 +66,7 @@ impl Schur {
     }
 
     pub fn is_threaded(&self) -> bool {
-        self.bands.len() > 1
+        self.bands.len() > 1 || self.scales.len() >= THREADED_ORDER
     }
 
     /// Forms and factors M, with the least shift that works. Dependent Fᵢ make M singular, and so does rounding
@@ -182,9 +129,7 @@ impl Schur {
         let scale =
             |vector: &mut [f64]| vector.iter_mut().zip(&self.scales).for_each(|(value, s)| *value *= s);
         scale(vector);
-        let mut column = MatMut::from_column_major_slice_mut(vector, self.scales.len(), 1);
-        solve_lower_triangular_in_place(self.matrix.view(), column.as_mut(), Par::Seq);
-        solve_upper_triangular_in_place(self.matrix.view().transpose(), column, Par::Seq);
+        cholesky::solve(&self.matrix, vector);
         scale(vector);
     }
 }

@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use super::lanes::{LANES, flat};
-use super::panel::{Panel, add_panel};
-use super::schur::{Columns, Scratch};
-use super::square::Square;
+use crate::kernels::lanes::{LANES, flat};
+use crate::kernels::square::Square;
 
 /// An entry on demand costs as much as this many entries formed in full.
 const ON_DEMAND_COST: usize = 3;
@@ -116,21 +114,5 @@ impl SparseMatrices {
                 pairs.iter().fold(start, |(even, odd), [a, b]| (even + product(a), odd + product(b)));
             *result = 2.0 * (even + odd);
         }
-    }
-
-    /// Adds Fᵢ•(X⁻¹ Fⱼ Y) to the columns j, for all i ≥ j at least.
-    pub fn add_columns(&self, inverse: &Square, y: &Square, columns: &mut Columns, scratch: &mut Scratch) {
-        // A panel takes as long as its variable with the most rows, so like goes with like.
-        let mut queue = std::mem::take(&mut scratch.queue);
-        queue.clear();
-        queue.extend(columns.own.clone());
-        queue.sort_unstable_by_key(|&index| (usize::MAX - self.rows(index).len(), index));
-        for members in queue.chunks(LANES) {
-            let first = members.iter().copied().min().unwrap_or(0);
-            let panel =
-                Panel { matrices: self, inverse, y, members, first, depth: self.rows(members[0]).len() };
-            add_panel(&panel, columns, scratch);
-        }
-        scratch.queue = queue;
     }
 }

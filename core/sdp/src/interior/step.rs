@@ -3,7 +3,7 @@
 //! A trial is far cheaper than a lowest eigenvalue, and all but a few blocks need only one.
 
 use super::cone::{Cone, Cones};
-use super::square::Square;
+use crate::kernels::square::Square;
 
 /// A step shorter than this is no step.
 const SHORTEST: f64 = 1e-10;

@@ -3,6 +3,7 @@
 mod read;
 mod read_solution;
 mod scanner;
+mod triangles;
 mod write;
 
 pub use read::{MAX_FILE_BYTES, read, read_file};

@@ -7,17 +7,25 @@ use std::path::Path;
 
 use super::read::{load, sparse_entry};
 use super::scanner::{Scanner, decode};
-use crate::{BlockMatrix, Error, Problem, Solution, Status, memory};
+use crate::{BlockMatrix, Error, Problem, Solution, memory, ray};
 
 /// Reads the solution file of CSDP, or the output file of SDPA or SDPARA. See [`read_solution`].
+///
+/// # Errors
+/// [`Error::File`] for a file that cannot be read, and those of [`read_solution`].
 pub fn read_solution_file(problem: &Problem, path: impl AsRef<Path>) -> Result<Solution, Error> {
     read_bytes(problem, &load(path.as_ref())?)
 }
 
 /// Reads the solution of CSDP, or the output of SDPA or SDPARA, and measures it against the problem.
 ///
-/// A solution of another shape is refused. One of the right shape that does not solve this problem to 1e-6 has
-/// the status [`Status::Inaccurate`], and its gap and infeasibilities say by how much.
+/// One that does not solve this problem to 1e-6 has the status [`Inaccurate`](crate::Status::Inaccurate), and its
+/// gap and infeasibilities say by how much. The problem is called infeasible only if the solution holds a ray that
+/// shows it: the file's own verdict, such as SDPA's `phase.value`, is a guess and is not read.
+///
+/// # Errors
+/// [`Error::Syntax`] for text of neither format, [`Error::Mismatch`] for a solution of another shape than the
+/// problem's, and [`Error::TooLarge`] for one that does not fit in memory.
 pub fn read_solution(problem: &Problem, text: &str) -> Result<Solution, Error> {
     read_bytes(problem, text.as_bytes())
 }
@@ -28,11 +36,12 @@ fn read_bytes(problem: &Problem, bytes: &[u8]) -> Result<Solution, Error> {
     let stored = problem.blocks().iter().map(|shape| shape.stored() as u64).fold(0, u64::saturating_add);
     memory::require(stored.saturating_mul(48))?;
     let dual = problem.blocks().iter().map(|&shape| BlockMatrix::zeros(shape)).collect();
-    if ["phase.value", "xVec", "SDPA start"].iter().any(|label| after(&text, label).is_some()) {
+    let point = if ["phase.value", "xVec", "SDPA start"].iter().any(|label| after(&text, label).is_some()) {
         read_sdpa(problem, &text, dual)
     } else {
         read_csdp(problem, &text, dual)
-    }
+    };
+    Ok(ray::judged(problem, point?))
 }
 
 fn read_csdp(problem: &Problem, text: &[u8], mut dual: Vec<BlockMatrix>) -> Result<Solution, Error> {
@@ -103,18 +112,7 @@ fn read_sdpa(problem: &Problem, text: &[u8], mut dual: Vec<BlockMatrix>) -> Resu
         return Err(Error::Mismatch(format!("it has more blocks than the problem's {}", dual.len())));
     }
     let iterations = after(text, "Iteration").and_then(|start| Scanner::new(text, start).number("").ok());
-    let mut solution = Solution::measure(problem, x, dual, iterations.unwrap_or(0.0) as usize);
-    if solution.status != Status::Optimal {
-        let phase =
-            after(text, "phase.value").map(|start| text[start..].trim_ascii_start()).unwrap_or_default();
-        let is_any = |phases: [&str; 2]| phases.iter().any(|name| phase.starts_with(name.as_bytes()));
-        if is_any(["pINF_dFEAS", "dUNBD"]) {
-            solution.status = Status::PrimalInfeasible;
-        } else if is_any(["pFEAS_dINF", "pUNBD"]) {
-            solution.status = Status::DualInfeasible;
-        }
-    }
-    Ok(solution)
+    Ok(Solution::measure(problem, x, dual, iterations.unwrap_or(0.0) as usize))
 }
 
 fn variables(problem: &Problem, scanner: &mut Scanner, count: usize) -> Result<Vec<f64>, Error> {

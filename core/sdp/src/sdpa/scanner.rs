@@ -27,6 +27,9 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     Cow::Owned(plain.replace(['\u{A0}', '\u{2009}', '\u{202F}', '\u{FEFF}'], " ").into_bytes())
 }
 
+/// A remark is looked for only behind a number of fewer bytes than this.
+const LONGEST_NUMBER: usize = 64;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Class {
     Word,
@@ -68,6 +71,10 @@ impl<'a> Scanner<'a> {
         self.text.len() - self.position
     }
 
+    pub fn rest(&self) -> &'a [u8] {
+        &self.text[self.position..]
+    }
+
     /// Splits off the next `length` bytes, and the rest of the line they end in.
     pub fn take_lines(&mut self, length: usize) -> Self {
         let start = self.position;
@@ -107,13 +114,6 @@ impl<'a> Scanner<'a> {
         self.skip_while(|class| class != Class::LineEnd);
     }
 
-    /// Skips the rest of the line if it is a label, as in `3 mDIM`.
-    pub fn skip_label(&mut self) {
-        if self.more_on_line() && self.text[self.position].is_ascii_alphabetic() {
-            self.skip_line();
-        }
-    }
-
     fn word(&mut self) -> &'a [u8] {
         let start = self.position;
         // A mark within a word starts no comment: `2*3` must not be read as 2.
@@ -135,6 +135,46 @@ impl<'a> Scanner<'a> {
     pub fn words_on_line(&self) -> usize {
         let mut scanner = self.clone();
         std::iter::from_fn(|| scanner.more_on_line().then(|| scanner.word())).count()
+    }
+
+    /// The number of words that are numbers, from here to the first that is not or to the end of the line.
+    pub fn numbers_on_line(&self) -> usize {
+        let mut scanner = self.clone();
+        std::iter::from_fn(|| scanner.more_on_line().then(|| parse_number(scanner.word()))?).count()
+    }
+
+    /// A finite number, which a remark may follow with no space, as in `1.0:costs`. The remark must not look like
+    /// more of a formula, since `2*pi` or `1/3` is not to be read as its first number.
+    pub fn labelled_number(&mut self, what: &str) -> Result<f64, Error> {
+        let is_remark =
+            |rest: &[u8]| matches!(rest, [b':' | b'"' | b'#' | b'!', ..] | [b'/', b'/' | b'*', ..]);
+        self.before_remark(is_remark, |scanner| scanner.number(what))
+    }
+
+    /// A whole number within `range`, which a remark may follow with no space, as in `3mDIM`.
+    pub fn labelled_integer(&mut self, what: &str, range: RangeInclusive<i64>) -> Result<i64, Error> {
+        let is_remark = |rest: &[u8]| !matches!(rest, [b'.', ..] | [_, b'0'..=b'9', ..]);
+        self.before_remark(is_remark, |scanner| scanner.integer(what, range))
+    }
+
+    /// Reads the longest number that starts the next word, and skips the line if a remark follows that number.
+    fn before_remark<T>(
+        &mut self,
+        is_remark: impl Fn(&[u8]) -> bool,
+        read: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.more();
+        let word = self.clone().word();
+        let length =
+            (1..=word.len().min(LONGEST_NUMBER)).rfind(|&length| parse_number(&word[..length]).is_some());
+        match length {
+            Some(length) if length < word.len().min(LONGEST_NUMBER) && is_remark(&word[length..]) => {
+                let mut number = Self { text: &self.text[..self.position + length], position: self.position };
+                self.skip_line();
+                read(&mut number)
+            }
+            _ => read(self),
+        }
     }
 
     /// The next word, as a finite number. `what` names it in an error.

@@ -21,7 +21,11 @@ struct Header<'a> {
     objective: Vec<String>,
 }
 
-/// Writes the sparse format, with every number exact to the last bit. Long comments are folded.
+/// Writes the sparse format, with every number exact to the last bit. Long comments are folded. Use it to
+/// hand a problem to another solver, with [`write_atomically`](crate::write_atomically) if it goes to a file.
+///
+/// # Errors
+/// Those of `writer`.
 pub fn write(problem: &Problem, comments: &[String], mut writer: impl Write) -> io::Result<()> {
     let size = |shape: &BlockShape| match *shape {
         BlockShape::Dense(order) => order as i64,

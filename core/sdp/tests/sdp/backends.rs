@@ -2,16 +2,23 @@
 
 use std::io::Write;
 
-use bellspec_sdp::{Backend, Error, Solver, Status};
+use bellspec_sdp::{Backend, Error, Solver};
 
 use crate::problems::*;
 
-fn cross_check(backend: Backend) {
+/// Whether a solver can be tested here.
+fn is_there(backend: Backend) -> bool {
     if !backend.is_available() {
         assert!(std::env::var_os("CI").is_none(), "{backend} must be installed where CI is set");
         // Written directly, since the harness hides what a passing test prints.
         let _ =
             writeln!(std::io::stderr(), "SKIPPED: the cross-check with {backend}, which is not installed");
+    }
+    backend.is_available()
+}
+
+fn cross_check(backend: Backend) {
+    if !is_there(backend) {
         return;
     }
     for seed in 0..4 {
@@ -21,8 +28,14 @@ fn cross_check(backend: Backend) {
         assert_optimum(&solve(&problem), solution.primal_objective, 1e-6);
         assert!(dual_residual(&problem, &solution) < 1e-7 && solution.iterations > 0);
     }
-    assert_eq!(backend.solve(&infeasible(), &|_| {}).unwrap().status, Status::PrimalInfeasible);
-    assert_eq!(backend.solve(&unbounded(), &|_| {}).unwrap().status, Status::DualInfeasible);
+    crate::rays::names_what_is_infeasible(backend);
+    crate::rays::names_nothing_else(backend);
+    assert_optimum(
+        &backend.solve(&parse("1|1|2|1|0 1 1 2 -3e5|1 1 1 1 1|1 1 2 2 1"), &|_| {}).unwrap(),
+        3e5,
+        1e-6,
+    );
+    assert!(matches!(backend.solve_until(&small(0).0, &|_| {}, &|| true), Err(Error::Cancelled)));
 }
 
 #[test]

@@ -110,7 +110,9 @@ fn every_habit_of_writing_gives_the_same_problem() {
         SPARSE.replace(' ', "\u{A0}").replace('-', "\u{2212}"),
         SPARSE.replace("1.0", "+0.1D+01"),
         SPARSE.replace("\n2\n2\n2 -2\n", "\n2 variables\n2 blocks\n{2,\n-2} sizes\n"),
-        SPARSE.replace("0 1 1 2 1.0", "* halves\n0 1 2 1 0.5 * below\n\n0 1 1 2 .5"),
+        SPARSE.replace("\n2\n2\n2 -2\n", "\n2 2 2 -2\n"),
+        SPARSE.replace("\n2\n2\n2 -2\n", "\n2 2\n2 -2\n"),
+        SPARSE.replace("0 1 1 2 1.0", "* halves\n0 1 2 1 0.5 * below\n\n0 1 2 1 .5"),
     ];
     let encoded = [
         utf16(&format!("\u{FEFF}{SPARSE}"), u16::to_le_bytes),
@@ -121,6 +123,55 @@ fn every_habit_of_writing_gives_the_same_problem() {
     for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
         assert_eq!(sdpa::read(&bytes).unwrap(), parse(SPARSE), "{}", String::from_utf8_lossy(&bytes));
     }
+}
+
+#[test]
+fn any_remark_may_follow_a_line_of_the_header() {
+    let lines = ["2", "2", "2 -2", "1.0 1.0"];
+    let with = |index: usize, remark: &str| {
+        let mut header = lines.map(String::from);
+        header[index] += remark;
+        sdpa::read(SPARSE.replace(&lines.join("\n"), &header.join("\n")).as_bytes())
+    };
+    for remark in [
+        " : of them",
+        ": m",
+        " (2 in all)",
+        " -- size",
+        " // m",
+        "//m",
+        "=m",
+        " <- m",
+        " ! m",
+        " № 1",
+        "\t2nd",
+    ] {
+        (0..4)
+            .for_each(|index| assert_eq!(with(index, remark).unwrap(), parse(SPARSE), "{remark} on {index}"));
+    }
+    for remark in ["mDIM", "dim", "entries", " 7", " 2 2", " (1)"] {
+        (0..2)
+            .for_each(|index| assert_eq!(with(index, remark).unwrap(), parse(SPARSE), "{remark} on {index}"));
+    }
+    for (index, formula) in [(0, ".5"), (0, "*3"), (2, "x2"), (3, "*pi"), (3, "/3"), (3, "pi"), (3, " 5")] {
+        assert!(with(index, formula).is_err(), "{formula} on {index}");
+    }
+}
+
+#[test]
+fn a_matrix_that_lists_both_triangles_is_not_doubled() {
+    for seed in 0..10 {
+        let problem = small(seed).0;
+        let mut text = written(&problem, &[]);
+        // Some entries, or all, again in the lower triangle.
+        for entry in problem.entries().filter(|entry| entry.row < entry.column).step_by(1 + seed as usize % 3)
+        {
+            let [block, row, column] = [entry.block, entry.row, entry.column].map(|index| index + 1);
+            text += &format!("{} {block} {column} {row} {:?}\n", entry.matrix, entry.value);
+        }
+        assert_eq!(sdpa::read(text.as_bytes()).unwrap(), problem);
+    }
+    assert_optimum(&solve(&parse("1|1|2|1|0 1 2 1 -3|0 1 1 2 -3|1 1 1 1 1|1 1 2 2 1|1 1 2 1 0")), 3.0, 2e-8);
 }
 
 #[test]
@@ -146,6 +197,10 @@ fn a_mistake_is_named_with_its_line() {
         (sparse("0 1 1 2", "0 2 1 2"), "line 6: entry (1, 2) lies off the diagonal"),
         (sparse("0 1 1 2", "0 3 1 2"), "line 6: there is no block 3"),
         (sparse("0 1 1 2", "3 1 1 2"), "line 6: there is no matrix 3"),
+        (
+            sparse("0 2 1 1", "0 1 2 1 -1\n0 2 1 1"),
+            "line 7: block 1 of matrix 0 is not symmetric: entry (1, 2) is 1.0",
+        ),
         (DENSE.replacen("{1, 0}", "{2, 0}", 1), "line 6: block 1 of matrix 0 is not symmetric"),
         (DENSE.replace("{0, 1} } {0, 1}", "{0, 1}"), "line 10: the file ends where an entry of a dense"),
         (format!("{DENSE}7"), "line 11: there is more text"),

@@ -5,4 +5,5 @@ mod files;
 mod fuzz;
 mod moments;
 mod problems;
+mod rays;
 mod solver;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Mutex;
 
 use bellspec_sdp::BlockShape::{Dense, Diagonal};
-use bellspec_sdp::{Cost, Entry, Error, InteriorPoint, Problem, Solver, Status};
+use bellspec_sdp::{Cost, Entry, Error, InteriorPoint, Iteration, Problem, Solution, Solver, Status};
 use rand::Rng;
 
 use crate::problems::*;
@@ -132,6 +132,33 @@ fn too_few_iterations_are_reported_and_each_is_announced() {
     let solution = solver.solve(&small(1).0, &|step| seen.lock().unwrap().push(step.index)).unwrap();
     assert_eq!((solution.status, solution.iterations), (Status::Inaccurate, 3));
     assert_eq!(*seen.lock().unwrap(), [0, 1, 2, 3]);
+}
+
+#[test]
+fn a_cancelled_solve_takes_no_further_step() {
+    let seen = Mutex::new(Vec::new());
+    let (note, enough) =
+        (|step: &Iteration| seen.lock().unwrap().push(step.index), || seen.lock().unwrap().len() > 2);
+    let outcome = InteriorPoint::default().solve_until(&small(1).0, &note, &enough);
+    assert!(matches!(outcome, Err(Error::Cancelled)));
+    assert_eq!(*seen.lock().unwrap(), [0, 1, 2]);
+}
+
+#[test]
+fn a_solver_that_knows_nothing_of_cancelling_is_asked_around() {
+    struct Plain;
+    impl Solver for Plain {
+        fn name(&self) -> &str {
+            "plain"
+        }
+
+        fn solve(&self, problem: &Problem, _: &(dyn Fn(&Iteration) + Sync)) -> Result<Solution, Error> {
+            Ok(solve(problem))
+        }
+    }
+    let (problem, optimum) = small(1);
+    assert_optimum(&Plain.solve_until(&problem, &|_| {}, &|| false).unwrap(), optimum, 1e-7);
+    assert!(matches!(Plain.solve_until(&problem, &|_| {}, &|| true), Err(Error::Cancelled)));
 }
 
 #[test]

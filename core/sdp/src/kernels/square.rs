@@ -2,17 +2,9 @@
 
 use std::ops::{Index, IndexMut};
 
-use faer::MatRef;
 use pulp::Simd;
 
-use super::cholesky;
-use super::lanes::{
-    COLUMN_GROUP, Factors, LANES, Lanes, add_scaled, flat, flat_mut, instructions, product, transpose,
-};
-use super::packed::Packed;
-
-/// Above this order a product is made a panel of this many columns at a time.
-const PANEL_WIDTH: usize = 192;
+use super::lanes::{COLUMN_GROUP, LANES, Lanes, add_scaled, flat, flat_mut, instructions, transpose};
 
 pub(crate) struct Square {
     order: usize,
@@ -90,8 +82,10 @@ impl Square {
         (0..self.order).for_each(|index| self[(index, index)] = factor);
     }
 
+    /// Becomes a copy of `other`, whatever its order.
     pub fn copy_from(&mut self, other: &Self) {
-        self.lanes.copy_from_slice(&other.lanes);
+        self.order = other.order;
+        self.lanes.clone_from(&other.lanes);
     }
 
     /// Adds `factor × other`.
@@ -104,64 +98,14 @@ impl Square {
         dot(&self.lanes, &other.lanes)
     }
 
-    /// Becomes `left rightᵀ`.
-    pub fn set_product(&mut self, left: &Self, right: &Self) {
-        let (order, height) = (self.order, self.height());
-        if order > PANEL_WIDTH {
-            let [mut left_panel, mut right_panel] = [Packed::default(), Packed::default()];
-            self.clear();
-            for first in (0..order).step_by(PANEL_WIDTH) {
-                left_panel.pack(left, 0, first..order.min(first + PANEL_WIDTH));
-                right_panel.pack(right, 0, first..order.min(first + PANEL_WIDTH));
-                left_panel.add_product_to(&right_panel, self);
-            }
-            return;
-        }
-        let factors = Factors {
-            left: &left.lanes,
-            left_steps: [1, height],
-            right: &right.lanes,
-            right_step: height,
-            rows: height,
-            columns: order,
-            depth: order,
-            add: None,
-        };
-        product(&mut self.lanes, [1, height], factors);
-    }
-
     /// Becomes `factor × (self + selfᵀ)`.
     pub fn symmetrise(&mut self, factor: f64) {
         symmetrise(self, factor);
     }
 
-    /// Whether `point + step × direction` is positive definite. This matrix is the work space.
-    pub fn is_positive_at(&mut self, point: &Self, step: f64, direction: &Self) -> bool {
-        self.order = point.order;
-        self.lanes.clone_from(&point.lanes);
-        self.add(step, direction);
-        self.cholesky()
-    }
-
-    /// Becomes the inverse of `matrix`, unless that is not positive definite.
-    pub fn set_inverse(&mut self, matrix: &Self, work: &mut Self) -> bool {
-        self.copy_from(matrix);
-        if !self.cholesky() {
-            return false;
-        }
-        cholesky::invert_transposed(work, self);
-        self.set_product(work, work);
-        true
-    }
-
-    /// Leaves L in the lower triangle, if the matrix is positive definite.
-    pub fn cholesky(&mut self) -> bool {
-        cholesky::factor(self, false)
-    }
-
-    pub fn view(&self) -> MatRef<'_, f64> {
-        let (order, stride) = (self.order, self.height() * LANES);
-        MatRef::from_column_major_slice(&flat(&self.lanes)[..stride * order], stride, order).subrows(0, order)
+    /// The largest magnitude of an entry.
+    pub fn largest(&self) -> f64 {
+        crate::vector::largest(flat(&self.lanes).iter().copied())
     }
 
     /// The numbers, column after column, and the length of a column with its padding.

@@ -1,7 +1,4 @@
-//! Products of matrices that have outgrown the cache, a panel of columns at a time.
-//!
-//! faer has such products too, but reserves twice the last-level cache as address space in every thread that
-//! runs one: gigabytes on a server, which ends the process under the `ulimit -v` of a batch system.
+//! Matrix products. A matrix that has outgrown the cache is packed and multiplied a panel of columns at a time.
 
 use std::ops::Range;
 
@@ -12,6 +9,37 @@ use super::square::Square;
 
 /// The product is made in squares of this many [`Lanes`] a side, whose operands stay in the cache.
 const SIDE: usize = 12;
+
+/// Above this order a product is made a panel of this many columns at a time.
+const PANEL_WIDTH: usize = 192;
+
+impl Square {
+    /// Becomes `left rightᵀ`.
+    pub fn set_product(&mut self, left: &Self, right: &Self) {
+        let (order, height) = (self.order(), self.height());
+        if order > PANEL_WIDTH {
+            let [mut left_panel, mut right_panel] = [Packed::default(), Packed::default()];
+            self.clear();
+            for first in (0..order).step_by(PANEL_WIDTH) {
+                left_panel.pack(left, 0, first..order.min(first + PANEL_WIDTH));
+                right_panel.pack(right, 0, first..order.min(first + PANEL_WIDTH));
+                left_panel.add_product_to(&right_panel, self);
+            }
+            return;
+        }
+        let factors = Factors {
+            left: left.lanes(),
+            left_steps: [1, height],
+            right: right.lanes(),
+            right_step: height,
+            rows: height,
+            columns: order,
+            depth: order,
+            add: None,
+        };
+        product(self.lanes_mut(), [1, height], factors);
+    }
+}
 
 /// Some columns of a matrix from some row down, with the numbers of each eight rows together.
 #[derive(Default)]

@@ -3,15 +3,40 @@
 use pulp::Simd;
 use rayon::prelude::*;
 
-use super::lanes::{COLUMN_GROUP, LANES, Lanes, instructions};
+use super::lanes::{COLUMN_GROUP, LANES, Lanes, flat, flat_mut, instructions};
 use super::packed::Packed;
 use super::square::Square;
 
 /// Up to this order a matrix is factored in one piece.
 const SMALL_ORDER: usize = 96;
 
+impl Square {
+    /// Whether `point + step × direction` is positive definite. This matrix is the work space.
+    pub fn is_positive_at(&mut self, point: &Self, step: f64, direction: &Self) -> bool {
+        self.copy_from(point);
+        self.add(step, direction);
+        self.cholesky()
+    }
+
+    /// Becomes the inverse of `matrix`, unless that is not positive definite.
+    pub fn set_inverse(&mut self, matrix: &Self, work: &mut Self) -> bool {
+        self.copy_from(matrix);
+        if !self.cholesky() {
+            return false;
+        }
+        invert_transposed(work, self);
+        self.set_product(work, work);
+        true
+    }
+
+    /// Leaves L in the lower triangle, if the matrix is positive definite.
+    pub fn cholesky(&mut self) -> bool {
+        factor(self, false)
+    }
+}
+
 /// Leaves L in the lower triangle, and nothing of use above it. Fails unless the matrix is positive definite.
-pub(super) fn factor(matrix: &mut Square, threaded: bool) -> bool {
+pub(crate) fn factor(matrix: &mut Square, threaded: bool) -> bool {
     let order = matrix.order();
     if order <= SMALL_ORDER {
         return factor_small(matrix);
@@ -45,8 +70,58 @@ pub(super) fn factor(matrix: &mut Square, threaded: bool) -> bool {
     true
 }
 
+/// Multiplies a vector by the inverse of L Lᵀ.
+pub(crate) fn solve(factor: &Square, vector: &mut [f64]) {
+    let mut padded = vec![Lanes::ZERO; factor.height()];
+    flat_mut(&mut padded)[..vector.len()].copy_from_slice(vector);
+    substitute(factor, &mut padded);
+    vector.copy_from_slice(&flat(&padded)[..vector.len()]);
+}
+
+/// Substitutes forwards through L and backwards through Lᵀ, eight columns at a time.
+#[pulp::with_simd(substitute = instructions())]
+#[inline(always)]
+fn substitute_with<'a, S: Simd>(simd: S, factor: &'a Square, vector: &'a mut [Lanes]) {
+    let width = |line: usize| LANES.min(factor.order() - line * LANES);
+    let corner = |line: usize, column: usize| &factor.column(line * LANES + column)[line].0;
+    // Only the last line can lack columns, and nothing lies below it.
+    let under_corner = |line: usize| -> [&[Lanes]; LANES] {
+        std::array::from_fn(|column| &factor.column(line * LANES + column.min(width(line) - 1))[line + 1..])
+    };
+    for line in 0..factor.height() {
+        let ([.., Lanes(own)], below) = vector.split_at_mut(line + 1) else { return };
+        for column in 0..width(line) {
+            let entries = corner(line, column);
+            own[column] *= entries[column].recip();
+            (column + 1..LANES).for_each(|row| own[row] -= own[column] * entries[row]);
+        }
+        let (columns, weights) = (under_corner(line), own.map(|solved| -solved));
+        for (row, lanes) in below.iter_mut().enumerate() {
+            let mut rest = *lanes;
+            for column in 0..LANES {
+                rest.add(simd, weights[column], &columns[column][row]);
+            }
+            *lanes = rest;
+        }
+    }
+    for line in (0..factor.height()).rev() {
+        let ([.., Lanes(own)], below) = vector.split_at_mut(line + 1) else { return };
+        let (columns, mut sums) = (under_corner(line), [Lanes::ZERO; LANES]);
+        for (row, lanes) in below.iter().enumerate() {
+            for column in 0..LANES {
+                sums[column].add_product(simd, lanes, &columns[column][row]);
+            }
+        }
+        for column in (0..width(line)).rev() {
+            let (entries, rest) = (corner(line, column), own[column] - sums[column].sum());
+            let rest = (column + 1..LANES).rev().fold(rest, |rest, row| rest - entries[row] * own[row]);
+            own[column] = rest * entries[column].recip();
+        }
+    }
+}
+
 /// Sets `inverse` to the inverse of Lᵀ.
-pub(super) fn invert_transposed(inverse: &mut Square, factor: &Square) {
+fn invert_transposed(inverse: &mut Square, factor: &Square) {
     inverse.set_identity(1.0);
     let height = inverse.height();
     for line in 0..height {

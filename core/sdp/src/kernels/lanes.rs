@@ -7,20 +7,41 @@
 use bytemuck::{Pod, Zeroable};
 use pulp::Simd;
 
-pub(super) const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 /// [`product`] writes columns in groups of this many.
-pub(super) const COLUMN_GROUP: usize = 4;
+pub(crate) const COLUMN_GROUP: usize = 4;
 
 /// The widest vector instructions of this processor.
 #[cfg(not(test))]
 #[inline(always)]
-pub(super) fn instructions() -> pulp::Arch {
+pub(crate) fn instructions() -> pulp::Arch {
     pulp::Arch::new()
 }
 
 #[cfg(test)]
-pub(super) fn instructions() -> pulp::Arch {
-    super::tests::INSTRUCTIONS.get()
+pub(crate) fn instructions() -> pulp::Arch {
+    INSTRUCTIONS.get()
+}
+
+#[cfg(test)]
+thread_local! {
+    static INSTRUCTIONS: std::cell::Cell<pulp::Arch> = std::cell::Cell::new(pulp::Arch::new());
+}
+
+/// Runs a test with each instruction set of this processor, on a pool of one thread so that no work escapes to a
+/// thread with other instructions.
+#[cfg(test)]
+pub(crate) fn with_each_instruction_set(test: impl Fn() + Sync) {
+    #[allow(unused_mut)]
+    let mut sets = vec![pulp::Arch::Scalar, pulp::Arch::new()];
+    #[cfg(target_arch = "x86_64")]
+    sets.extend(pulp::x86::V3::try_new().map(pulp::Arch::V3));
+    for instructions in sets {
+        rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+            INSTRUCTIONS.set(instructions);
+            test();
+        });
+    }
 }
 
 /// One cache line of numbers.
@@ -60,17 +81,17 @@ impl Lanes {
 }
 
 #[inline(always)]
-pub(super) fn flat(lanes: &[Lanes]) -> &[f64] {
+pub(crate) fn flat(lanes: &[Lanes]) -> &[f64] {
     bytemuck::cast_slice(lanes)
 }
 
 #[inline(always)]
-pub(super) fn flat_mut(lanes: &mut [Lanes]) -> &mut [f64] {
+pub(crate) fn flat_mut(lanes: &mut [Lanes]) -> &mut [f64] {
     bytemuck::cast_slice_mut(lanes)
 }
 
 /// The first `length` items of a work buffer, which grows on first use and holds whatever was left in it.
-pub(super) fn reserve(buffer: &mut Vec<Lanes>, length: usize) -> &mut [Lanes] {
+pub(crate) fn reserve(buffer: &mut Vec<Lanes>, length: usize) -> &mut [Lanes] {
     if buffer.len() < length {
         *buffer = Vec::new();
         buffer.resize(length, Lanes::ZERO);
@@ -80,13 +101,13 @@ pub(super) fn reserve(buffer: &mut Vec<Lanes>, length: usize) -> &mut [Lanes] {
 
 /// Whether one register holds all the lanes. Such processors have 32 of them, room for larger tiles.
 #[inline(always)]
-pub(super) fn is_wide<S: Simd>() -> bool {
+pub(crate) fn is_wide<S: Simd>() -> bool {
     S::F64_LANES == LANES
 }
 
 /// The operands of the product Σₜ left(row, t) × right(column, t), where a row is one [`Lanes`].
 #[derive(Clone, Copy)]
-pub(super) struct Factors<'a> {
+pub(crate) struct Factors<'a> {
     pub left: &'a [Lanes],
     /// The steps through `left` from one row to the next, and from one t to the next.
     pub left_steps: [usize; 2],
@@ -105,7 +126,7 @@ pub(super) struct Factors<'a> {
 /// Writes the product to `out`, whose steps from row to row and from column to column are `steps`.
 #[pulp::with_simd(product = instructions())]
 #[inline(always)]
-pub(super) fn product_with<'a, S: Simd>(
+pub(crate) fn product_with<'a, S: Simd>(
     simd: S,
     out: &'a mut [Lanes],
     steps: [usize; 2],
@@ -178,7 +199,7 @@ fn tile<S: Simd, const ROWS: usize, const COLUMNS: usize>(
 
 /// `sum += factor × other`.
 #[inline(always)]
-pub(super) fn add_scaled<S: Simd>(simd: S, sum: &mut [Lanes], factor: f64, other: &[Lanes]) {
+pub(crate) fn add_scaled<S: Simd>(simd: S, sum: &mut [Lanes], factor: f64, other: &[Lanes]) {
     for (sum, other) in sum.iter_mut().zip(other) {
         sum.add(simd, factor, other);
     }
@@ -186,7 +207,7 @@ pub(super) fn add_scaled<S: Simd>(simd: S, sum: &mut [Lanes], factor: f64, other
 
 /// The sum of `count` weighted terms, in four sums that the processor can work on at once.
 #[inline(always)]
-pub(super) fn weighted_sum<'a, S: Simd>(
+pub(crate) fn weighted_sum<'a, S: Simd>(
     simd: S,
     count: usize,
     term: impl Fn(usize) -> (f64, &'a Lanes),
@@ -211,7 +232,7 @@ pub(super) fn weighted_sum<'a, S: Simd>(
 
 /// Exchanges lanes and lines.
 #[inline(always)]
-pub(super) fn transpose<S: Simd>(lines: [Lanes; LANES]) -> [Lanes; LANES] {
+pub(crate) fn transpose<S: Simd>(lines: [Lanes; LANES]) -> [Lanes; LANES] {
     // The compiler does not find these 24 shuffles, and would move the 64 numbers one by one.
     #[cfg(target_arch = "x86_64")]
     if is_wide::<S>()
