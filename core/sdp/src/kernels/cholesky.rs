@@ -90,10 +90,15 @@ fn substitute_with<'a, S: Simd>(simd: S, factor: &'a Square, vector: &'a mut [La
     };
     for line in 0..factor.height() {
         let ([.., Lanes(own)], below) = vector.split_at_mut(line + 1) else { return };
-        for column in 0..width(line) {
-            let entries = corner(line, column);
-            own[column] *= entries[column].recip();
-            (column + 1..LANES).for_each(|row| own[row] -= own[column] * entries[row]);
+        // A loop of fixed length is unrolled.
+        for column in 0..LANES {
+            if column < width(line) {
+                let entries = corner(line, column);
+                own[column] *= entries[column].recip();
+                for row in column + 1..LANES {
+                    own[row] -= own[column] * entries[row];
+                }
+            }
         }
         let (columns, weights) = (under_corner(line), own.map(|solved| -solved));
         for (row, lanes) in below.iter_mut().enumerate() {
@@ -112,10 +117,14 @@ fn substitute_with<'a, S: Simd>(simd: S, factor: &'a Square, vector: &'a mut [La
                 sums[column].add_product(simd, lanes, &columns[column][row]);
             }
         }
-        for column in (0..width(line)).rev() {
-            let (entries, rest) = (corner(line, column), own[column] - sums[column].sum());
-            let rest = (column + 1..LANES).rev().fold(rest, |rest, row| rest - entries[row] * own[row]);
-            own[column] = rest * entries[column].recip();
+        for column in (0..LANES).rev() {
+            if column < width(line) {
+                let (entries, mut rest) = (corner(line, column), own[column] - sums[column].sum());
+                for row in (column + 1..LANES).rev() {
+                    rest -= entries[row] * own[row];
+                }
+                own[column] = rest * entries[column].recip();
+            }
         }
     }
 }

@@ -38,12 +38,18 @@ pub(crate) fn root_of_positive_part(matrix: Rows) -> Option<Rows> {
 /// Gives the eigenvalues, and multiplies `vectors` from the left by the matrix whose rows are the eigenvectors.
 fn diagonalise(matrix: Rows, vectors: &mut [Vec<f64>]) -> Option<Vec<f64>> {
     let (mut diagonal, mut beside) = tridiagonalise(matrix, vectors);
-    let is_negligible = |entry: &f64| entry.abs() <= 0.25 * f64::EPSILON;
     for last in (1..diagonal.len()).rev() {
         let mut steps = 0..MAX_STEPS;
-        while !is_negligible(&beside[last - 1]) {
+        loop {
+            let is_negligible = |&index: &usize| {
+                let neighbours = diagonal[index].abs() + diagonal[index + 1].abs();
+                beside[index].abs() <= f64::EPSILON * neighbours.max(0.25)
+            };
+            let first = (0..last).rfind(is_negligible).map_or(0, |index| index + 1);
+            if first == last {
+                break;
+            }
             steps.next()?;
-            let first = beside[..last].iter().rposition(is_negligible).map_or(0, |index| index + 1);
             qr_step(&mut diagonal[first..=last], &mut beside[first..last], &mut vectors[first..=last]);
         }
     }

@@ -42,17 +42,15 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<Problem, Error> {
 /// [`Error::Syntax`] with the line of the first mistake, and [`Error::TooLarge`] for a problem that does not fit in
 /// memory.
 pub fn read(bytes: &[u8]) -> Result<Problem, Error> {
-    let text = decode(bytes);
+    let text = decode(bytes)?;
     let scanner = Scanner::new(&text, 0);
-    if bytes.starts_with(&[0x1F, 0x8B]) {
-        return Err(scanner.error("the file is compressed: unpack it with gunzip".into()));
-    }
     // The format gives each count a line of its own, but some programs run the header together.
     let mut header = scanner.clone();
-    let is_run_together = header.more() && header.numbers_on_line() > 1 || {
+    let is_run_together = (0..2).any(|_| {
+        let numbers = if header.more() { header.numbers_on_line() } else { 0 };
         header.skip_line();
-        header.more() && header.numbers_on_line() > 1
-    };
+        numbers > 1
+    });
     match read_from(scanner.clone(), Counts::OneToALine) {
         Err(error @ Error::Syntax { .. }) if is_run_together => {
             read_from(scanner, Counts::RunTogether).map_err(|_| error)
@@ -129,7 +127,7 @@ pub(super) fn load(path: &Path) -> Result<Vec<u8>, Error> {
         memory::require(4 * length)?;
         bytes.reserve(length as usize - bytes.len());
         let count = file.by_ref().take(STEP_BYTES).read_to_end(&mut bytes).map_err(Error::file(path))?;
-        // Text has no run of zeros, so the parser will refuse what we have.
+        // Text has no run of zeros, so the decoder will refuse what we have.
         if (count as u64) < STEP_BYTES || bytes.ends_with(&[0; 8]) {
             return Ok(bytes);
         }

@@ -31,7 +31,7 @@ pub fn read_solution(problem: &Problem, text: &str) -> Result<Solution, Error> {
 }
 
 fn read_bytes(problem: &Problem, bytes: &[u8]) -> Result<Solution, Error> {
-    let text = decode(bytes);
+    let text = decode(bytes)?;
     // Y, X, and the work space of their eigenvalues.
     let stored = problem.blocks().iter().map(|shape| shape.stored() as u64).fold(0, u64::saturating_add);
     memory::require(stored.saturating_mul(48))?;

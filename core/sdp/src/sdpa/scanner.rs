@@ -5,26 +5,21 @@ use std::ops::RangeInclusive;
 
 use crate::Error;
 
-/// Text without its byte-order mark, and with UTF-16 turned into UTF-8. Only comments and the marks that word
-/// processors put in (the minus sign, the no-break space) are not ASCII, so other encodings need no decoding.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<_> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
-        Cow::Owned(String::from_utf16_lossy(&units).into_bytes())
+/// The text in some bytes, with ASCII in the place of the minus signs, spaces and line ends of word processors.
+pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, [u8]>, Error> {
+    // No one line is at fault in a file that is no text.
+    let text = bellspec_text::decode(bytes)
+        .map_err(|error| Error::Syntax { line: 1, message: error.to_string() })?;
+    let plain = |character: char| match character {
+        '\u{2212}' => '-',
+        '\u{A0}' | '\u{2009}' | '\u{202F}' | '\u{FEFF}' => ' ',
+        _ if !character.is_ascii() && bellspec_text::LINE_ENDS.contains(&character) => '\n',
+        _ => character,
     };
-    let text = match bytes {
-        [0xEF, 0xBB, 0xBF, rest @ ..] => Cow::Borrowed(rest),
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => Cow::Borrowed(bytes),
-    };
-    if text.is_ascii() {
-        return text;
-    }
-    let plain = String::from_utf8_lossy(&text).replace('\u{2212}', "-");
-    Cow::Owned(plain.replace(['\u{A0}', '\u{2009}', '\u{202F}', '\u{FEFF}'], " ").into_bytes())
+    Ok(match text {
+        Cow::Borrowed(text) if text.is_ascii() => text.as_bytes().into(),
+        text => text.chars().map(plain).collect::<String>().into_bytes().into(),
+    })
 }
 
 /// A remark is looked for only behind a number of fewer bytes than this.
