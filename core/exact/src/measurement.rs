@@ -2,9 +2,7 @@
 
 use std::fmt;
 
-use num_traits::One;
-
-use crate::language::{exact_cosine, radians, signed_sum};
+use crate::surd::{signed_sum, sum_over_denominator};
 use crate::{SpecError, Surd};
 
 /// How far from 1 the length of a Bloch vector may be, so that 0.707·X + 0.707·Z is accepted.
@@ -28,6 +26,9 @@ impl Measurement {
     }
 
     /// x·X + y·Y + z·Z, for a vector whose length is 1 to three decimals.
+    ///
+    /// # Errors
+    /// If the vector has another length.
     pub fn from_paulis(components: [Surd; 3]) -> Result<Self, SpecError> {
         let length = length(components.each_ref().map(Surd::to_f64));
         if (length - 1.0).abs() <= LENGTH_TOLERANCE {
@@ -39,6 +40,9 @@ impl Measurement {
     }
 
     /// The measurement along a unit Bloch vector (x, y, z), kept to the digits of its floats.
+    ///
+    /// # Errors
+    /// If a component is not finite, or if the length is not 1 to three decimals.
     pub fn from_bloch(vector: [f64; 3]) -> Result<Self, SpecError> {
         match vector.map(Surd::from_f64_decimal) {
             [Some(x), Some(y), Some(z)] => Self::from_paulis([x, y, z]),
@@ -51,8 +55,7 @@ impl Measurement {
         let vector = match &self.0 {
             Axis::Paulis(components) => components.each_ref().map(Surd::to_f64),
             Axis::Angle(over_pi) => {
-                let cosine =
-                    |turn: &Surd| exact_cosine(turn).map_or_else(|| radians(turn).cos(), |c| c.to_f64());
+                let cosine = |turn: &Surd| turn.cos_pi().map_or_else(|| turn.radians().cos(), |c| c.to_f64());
                 [cosine(&(over_pi - &Surd::fraction(1, 2).unwrap_or_default())), 0.0, cosine(over_pi)]
             }
         };
@@ -64,23 +67,21 @@ fn length([x, y, z]: [f64; 3]) -> f64 {
     x.hypot(y).hypot(z)
 }
 
-/// Prints the measurement in the spec language.
+/// Prints the measurement in the spec language, such as `(X + Z)/sqrt(2)` or `angle(pi/8)`.
 impl fmt::Display for Measurement {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Axis::Angle(over_pi) => write!(out, "angle({})", signed_sum([(over_pi, "pi".into())])),
-            Axis::Paulis(components) => {
-                let paulis = |components: &[Surd; 3]| {
-                    signed_sum(components.iter().zip(["X", "Y", "Z"].map(Into::into)))
-                };
-                let diagonal =
-                    components.iter().filter(|&part| (part * part * 2.into()).is_one()).count() == 2;
-                let signs = components.each_ref().map(|part| Surd::from(part.sign() as i64));
-                if diagonal && signs.contains(&Surd::default()) {
-                    write!(out, "({})/sqrt(2)", paulis(&signs))
-                } else {
-                    out.write_str(&paulis(components))
+            Axis::Angle(over_pi) => {
+                let plain = over_pi.to_rational().filter(|_| over_pi.to_string().contains('/'));
+                match plain.map(|fraction| (Surd::from(fraction.numer().clone()), fraction)) {
+                    Some((above, fraction)) => {
+                        write!(out, "angle({}/{})", signed_sum([(&above, "pi".into())]), fraction.denom())
+                    }
+                    None => write!(out, "angle({})", signed_sum([(over_pi, "pi".into())])),
                 }
+            }
+            Axis::Paulis([x, y, z]) => {
+                out.write_str(&sum_over_denominator(&[(x, "X".into()), (y, "Y".into()), (z, "Z".into())]))
             }
         }
     }

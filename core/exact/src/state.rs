@@ -11,7 +11,8 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use crate::expression::arrangement_count;
-use crate::language::{counted, signed_sum};
+use crate::language::counted;
+use crate::surd::sum_over_denominator;
 use crate::{Party, Scenario, SpecError, Surd};
 
 /// An exact complex number.
@@ -37,6 +38,8 @@ impl From<i64> for Amplitude {
 }
 
 /// A target state: one qubit for each party, with party A leftmost.
+///
+/// [`State::parse`] is the shortest way to make one. It need not be normalised.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {
     pub(crate) qubits: usize,
@@ -60,6 +63,9 @@ impl State {
     pub(crate) const FAMILIES: [&str; 5] = ["ghz", "w", "dicke", "cluster", "graph"];
 
     /// The state with these 2ⁿ amplitudes, party A being the most significant bit of the index.
+    ///
+    /// # Errors
+    /// If their number is no power of 2, or if all are 0.
     pub fn new(amplitudes: Vec<Amplitude>) -> Result<Self, SpecError> {
         let count = amplitudes.len();
         if count < 2 || !count.is_power_of_two() {
@@ -72,6 +78,9 @@ impl State {
     }
 
     /// The sum of the given kets, each a bit for every party.
+    ///
+    /// # Errors
+    /// If the kets differ in length or have more than 100 qubits, or if all amplitudes are 0.
     pub fn from_kets(mut kets: BTreeMap<Vec<bool>, Amplitude>) -> Result<Self, SpecError> {
         let qubits = kets.keys().next().map_or(0, Vec::len);
         if let Some(other) = kets.keys().find(|bits| bits.len() != qubits) {
@@ -89,11 +98,17 @@ impl State {
     }
 
     /// |0…0⟩ + |1…1⟩.
+    ///
+    /// # Errors
+    /// Unless there are from 1 to 100 qubits.
     pub fn ghz(qubits: usize) -> Result<Self, SpecError> {
         Self::of(qubits, Form::Ghz)
     }
 
     /// The sum of all kets with so many ones. With a single one it is the W state.
+    ///
+    /// # Errors
+    /// Unless there are from 1 to 100 qubits, and no more excitations than qubits.
     pub fn dicke(qubits: usize, excitations: usize) -> Result<Self, SpecError> {
         if excitations > qubits {
             return Err(SpecError::new(format!(
@@ -105,11 +120,17 @@ impl State {
     }
 
     /// The graph state of a line.
+    ///
+    /// # Errors
+    /// Unless there are from 1 to 100 qubits.
     pub fn cluster(qubits: usize) -> Result<Self, SpecError> {
         Self::graph(qubits, (1..qubits).map(|party| (Party(party - 1), Party(party))))
     }
 
     /// |+…+⟩ with a controlled Z on each edge.
+    ///
+    /// # Errors
+    /// If an edge is repeated, is a loop or leaves the graph, or unless there are from 1 to 100 qubits.
     pub fn graph(qubits: usize, edges: impl IntoIterator<Item = (Party, Party)>) -> Result<Self, SpecError> {
         Self::of(qubits, Form::Ghz)?;
         let mut set = BTreeSet::new();
@@ -144,6 +165,9 @@ impl State {
     }
 
     /// The amplitudes that are not 0, by increasing index, party A being the most significant bit.
+    ///
+    /// # Errors
+    /// Past [`MAX_DENSE_QUBITS`](Self::MAX_DENSE_QUBITS).
     pub fn amplitudes(&self) -> Result<Vec<(usize, Amplitude)>, SpecError> {
         let qubits = self.qubits;
         if qubits > Self::MAX_DENSE_QUBITS {
@@ -173,6 +197,9 @@ impl State {
     }
 
     /// All 2ⁿ amplitudes, party A being the most significant bit of the index.
+    ///
+    /// # Errors
+    /// Past [`MAX_DENSE_QUBITS`](Self::MAX_DENSE_QUBITS).
     pub fn dense(&self) -> Result<Vec<Amplitude>, SpecError> {
         let amplitudes = self.amplitudes()?;
         let mut dense = vec![Amplitude::default(); 1 << self.qubits];
@@ -181,6 +208,9 @@ impl State {
     }
 
     /// All 2ⁿ amplitudes as floats, normalised.
+    ///
+    /// # Errors
+    /// Past [`MAX_DENSE_QUBITS`](Self::MAX_DENSE_QUBITS), or if the amplitudes are too near 0 for floats.
     pub fn to_f64(&self) -> Result<Vec<Complex64>, SpecError> {
         let amplitudes = self.amplitudes()?;
         // Exact amplitudes can lie outside the range of floats.
@@ -230,7 +260,7 @@ fn ket_text(bits: &[bool]) -> String {
     format!("|{}>", bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect::<String>())
 }
 
-/// Prints the state in the spec language.
+/// Prints the state in the spec language, such as `w(3)` or `(|00> + |11>)/sqrt(2)`.
 impl fmt::Display for State {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let n = self.qubits;
@@ -249,9 +279,12 @@ impl fmt::Display for State {
                 }
                 write!(out, "graph({})", parts.join(", "))
             }
-            Form::Kets(kets) => out.write_str(&signed_sum(kets.iter().flat_map(|(bits, amplitude)| {
-                [(&amplitude.re, ket_text(bits)), (&amplitude.im, format!("i*{}", ket_text(bits)))]
-            }))),
+            Form::Kets(kets) => {
+                let terms = kets.iter().flat_map(|(bits, amplitude)| {
+                    [(&amplitude.re, ket_text(bits)), (&amplitude.im, format!("i*{}", ket_text(bits)))]
+                });
+                out.write_str(&sum_over_denominator(&terms.collect::<Vec<_>>()))
+            }
         }
     }
 }

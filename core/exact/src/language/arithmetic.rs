@@ -11,10 +11,11 @@ use num_traits::{One, Signed, ToPrimitive};
 
 use super::error::{SpecError, quoted};
 use super::formula::{Formula, Symbol};
+use super::functions::FUNCTIONS;
 use super::lexer::Token;
 use super::limits::MAX_POWER;
+use super::operator::Operator;
 use super::parser::{Parsed, Parser};
-use crate::notation::Operator;
 use crate::{Party, Scenario, State, Surd, text};
 
 /// What a formula describes, which decides the symbols that it may hold.
@@ -22,26 +23,31 @@ use crate::{Party, Scenario, State, Surd, text};
 pub(super) enum Context {
     Number,
     Angle,
+    /// An angle inside a number that must come out exact.
+    ExactAngle,
     Inequality,
     State,
     Measurement,
 }
 
 impl Context {
-    fn names(self) -> &'static [&'static str] {
-        match self {
-            Self::Number => &["sqrt", "cos", "sin"],
-            Self::Angle => &["sqrt", "cos", "sin", "pi", "i"],
-            Self::Inequality => &["sqrt", "cos", "sin", "P", "p", "symmetric"],
-            Self::State => &["sqrt", "cos", "sin", "exp", "i"],
-            Self::Measurement => &["sqrt", "cos", "sin", "X", "Y", "Z"],
-        }
+    pub fn names(self) -> impl Iterator<Item = &'static str> {
+        let own: &[&str] = match self {
+            Self::Number => &[],
+            Self::Angle | Self::ExactAngle => {
+                &["pi", "i", "acos", "asin", "atan", "arccos", "arcsin", "arctan"]
+            }
+            Self::Inequality => &["P", "p", "symmetric"],
+            Self::State => &["exp", "i"],
+            Self::Measurement => &["X", "Y", "Z"],
+        };
+        FUNCTIONS.iter().chain(own).copied()
     }
 
     fn example(self) -> &'static str {
         match self {
             Self::Number => "a number, such as 2.5, 7/6 or 2*sqrt(2)",
-            Self::Angle => "an angle, such as pi/4 or 0.3",
+            Self::Angle | Self::ExactAngle => "an angle, such as pi/4 or 0.3",
             Self::Inequality => "a number, an observable such as A1, or a probability such as P(A1=0)",
             Self::State => {
                 "a sum of kets such as |00> + |11>, or one of ghz(n), w(n), dicke(n, k), cluster(n), graph(A-B)"
@@ -129,8 +135,10 @@ impl Parser<'_> {
     pub fn atom(&mut self, context: Context) -> Parsed<Formula> {
         let formula = match (&self.token, context) {
             (Token::Number(number), _) => {
-                self.meter.read(number).map_err(|error| self.error(error))?;
-                Formula::number(number.clone())
+                let (number, span) = (number.clone(), self.span.clone());
+                self.advance()?;
+                self.meter.read(&number).map_err(|error| error.or_at(Some(span)))?;
+                return Ok(Formula::number(number));
             }
             (Token::Mark('(' | '[' | '{'), _) | (Token::Mark('⟨' | '<'), Context::Inequality) => {
                 return self.bracketed(context);
@@ -143,7 +151,7 @@ impl Parser<'_> {
             (Token::Ket(label), Context::State) => {
                 self.ket(&label.clone()).map_err(|error| self.error(error))?
             }
-            (Token::Name(name), _) => match context.names().iter().find(|known| *known == name) {
+            (Token::Name(name), _) => match context.names().find(|known| known == name) {
                 Some(known) => return self.named(known, context),
                 None => return Err(self.unknown_name(name, context)),
             },
@@ -183,6 +191,9 @@ impl Parser<'_> {
             "P" | "p" => self.probability()?,
             "symmetric" => self.symmetric_sum()?,
             "sqrt" => self.square_root(context)?,
+            "acos" | "asin" | "atan" | "arccos" | "arcsin" | "arctan" => {
+                self.inverse_function(name, context)?
+            }
             _ => self.circular_function(name, context)?,
         })
     }
@@ -195,13 +206,13 @@ impl Parser<'_> {
         let party = capitals.trim_end_matches(|character: char| character.is_ascii_digit());
         let one_letter = context == Context::Inequality && party.len() == 1 && name != "i";
         let families = if context == Context::State { State::FAMILIES.as_slice() } else { &[] };
-        self.error(match text::closest(name, context.names().iter().chain(families).copied()) {
+        self.error(match text::closest(name, context.names().chain(families.iter().copied())) {
             _ if one_letter && party == capitals => format!("{shown} needs a setting, as in {party}1"),
             _ if one_letter => format!("parties are capital letters: write {}", quoted(&capitals)),
-            _ if name == "pi" => {
-                "pi can stand only in an angle: other numbers are rationals and square roots".into()
-            }
             _ if name == "i" => "this number must be real: i can stand only in a state".into(),
+            _ if Context::Angle.names().any(|known| known == name) => {
+                format!("{name} can stand only in an angle: other numbers are rationals and square roots")
+            }
             Some(known) if known == name => {
                 format!("{shown} names a whole state, and cannot be part of a sum")
             }
@@ -219,8 +230,7 @@ impl Parser<'_> {
             let factor = if run[0].is_ascii_digit() {
                 Formula::symbol(Symbol::Ket(run.iter().map(|&bit| bit == b'1').collect()))
             } else {
-                let amplitude =
-                    |bit| Formula::term(Symbol::Ket(vec![bit]), false, super::functions::half_root(2));
+                let amplitude = |bit| Formula::term(Symbol::Ket(vec![bit]), false, crate::surd::half_root(2));
                 let mut sum = if run[0] == b'-' { amplitude(true).negated() } else { amplitude(true) };
                 sum.add(amplitude(false), &mut self.meter)?;
                 sum
@@ -280,9 +290,10 @@ impl Parser<'_> {
         while order == 0 || (self.eat(';')? && !self.at(']')) {
             order += 1;
             let (row, span) = self.spanned(|parser| parser.list(Self::real_number))?;
-            let orbits = crate::notation::symmetric_row(order, row.len())
+            let orbits = crate::expression::symmetric_row(order, row.len())
                 .map_err(|error| SpecError::at(span, error))?;
-            for (orbit, value) in orbits.zip(row) {
+            for (settings, value) in orbits.zip(row) {
+                let orbit = settings.into_iter().map(Operator::Observable).collect();
                 sum.add(Formula::term(Symbol::Orbit(orbit), false, value), &mut self.meter)?;
             }
         }

@@ -6,13 +6,15 @@ use num_traits::Zero;
 
 use super::error::{Span, SpecError, SpecWarning, counted};
 use super::formula::{Formula, Symbol};
+use super::lines::lines;
+use super::operator::{Operator, OperatorSum};
 use super::parser::{Parsed, Parser};
 use super::statements::{Outcomes, PerParty, Statements};
-use crate::notation::{Operator, OperatorSum};
 use crate::{Constraint, Expression, Measurement, Party, Scenario, Setting, Spec};
 
 impl Parser<'_> {
-    pub fn spec(&mut self) -> Parsed<Spec> {
+    /// The spec, with the `earlier` warnings before its own.
+    pub fn spec(&mut self, earlier: &[SpecWarning]) -> Parsed<Spec> {
         let mut all = self.statements()?;
         let Some((inequality, span)) = all.inequality.take() else {
             return Err(SpecError::new(
@@ -32,7 +34,7 @@ impl Parser<'_> {
         if let Some((bound, _)) = inequality.bound {
             spec = spec.with_declared_bound(bound)?;
         }
-        let warnings = self.warnings(&all, &scenario, symmetric);
+        let warnings = [earlier, &self.warnings(&all, &scenario, symmetric)].concat();
         let mut constraints = Vec::new();
         for ((formula, relation), span) in all.given {
             let expression = self.expression(formula, &scenario).map_err(place(&span))?;
@@ -216,7 +218,7 @@ fn measurements(lists: &PerParty<Vec<Measurement>>, scenario: &Scenario) -> Pars
 }
 
 fn leading_comments(text: &str) -> String {
-    let lines = text.trim_start_matches('\u{FEFF}').trim_start().lines().flat_map(|line| line.split('\r'));
+    let lines = lines(text.trim_start_matches('\u{FEFF}').trim_start());
     let comments = lines.map(str::trim).map_while(|line| line.strip_prefix("//").or(line.strip_prefix('#')));
     comments.map(|comment| comment.trim_start_matches('/').trim()).collect::<Vec<_>>().join("\n")
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::lines::{ends_line, lines};
+
 /// A range of bytes in the text of a spec.
 pub(crate) type Span = Range<usize>;
 
@@ -38,8 +40,15 @@ impl SpecError {
     /// The line and column, counted from 1, at which the error starts in the text that was parsed.
     pub fn position(&self, text: &str) -> Option<(usize, usize)> {
         let before = text.get(..self.span.as_ref()?.start)?;
-        let column = before.chars().rev().take_while(|&character| character != '\n').count();
-        Some((before.matches('\n').count() + 1, column + 1))
+        let (line, start) = lines(before).enumerate().last()?;
+        Some((line + 1, start.chars().count() + 1))
+    }
+
+    /// The bytes of the line on which the error starts, without its line end. Use it to show the mistake.
+    pub fn line_span(&self, text: &str) -> Option<Range<usize>> {
+        let start = self.span.as_ref()?.start;
+        let (before, after) = text.split_at_checked(start)?;
+        Some(start - lines(before).last()?.len()..start + after.find(ends_line).unwrap_or(after.len()))
     }
 }
 

@@ -6,9 +6,9 @@ use std::collections::btree_map::Entry;
 use num_traits::{One, Zero};
 
 use super::SpecError;
-use super::limits::{MAX_DIVISOR_TERMS, Meter, check_size};
+use super::limits::{MAX_DIVISOR_TERMS, Meter};
+use super::operator::Operator;
 use super::parser::Parsed;
-use crate::notation::Operator;
 use crate::{Party, Scenario, State, Surd};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -136,7 +136,7 @@ fn inverse(number: &Surd, meter: &mut Meter) -> Parsed<Surd> {
     let words = (number.bits() << terms) / 64;
     meter.spend((1 + words + (words / 4).pow(2)) << (2 * terms.saturating_sub(1)))?;
     let inverse = number.inverse().ok_or_else(|| SpecError::new("division by zero"))?;
-    check_size(&inverse)?;
+    meter.check_size(&inverse)?;
     Ok(inverse)
 }
 

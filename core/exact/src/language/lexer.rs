@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 
 use super::error::{Span, SpecError, quoted};
 use super::limits::{MAX_DIGITS, MAX_POWER};
+use super::lines::ends_line;
 use crate::{Party, Scenario, Setting, Surd};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -171,7 +172,7 @@ impl<'a> Lexer<'a> {
             }
             let rest = &self.text[self.offset..];
             if rest.starts_with("//") || rest.starts_with('#') {
-                self.offset += rest.find(['\n', '\r']).unwrap_or(rest.len());
+                self.offset += rest.find(ends_line).unwrap_or(rest.len());
             } else if let Some(comment) = rest.strip_prefix("/*") {
                 let unclosed =
                     || SpecError::at(self.offset..self.offset + 2, "this comment has no closing `*/`");
@@ -237,7 +238,6 @@ fn plain(character: char) -> char {
         },
         '\u{1D7CE}'..='\u{1D7FF}' => ascii(b'0', (code - 0x1D7CE) % 10),
         '\u{200B}'..='\u{200F}' | '\u{2060}'..='\u{2063}' | '\u{FEFF}' => ' ',
-        '\u{2028}' | '\u{2029}' => '\n',
         _ if character.is_whitespace() => ' ',
         _ => character,
     }

@@ -10,17 +10,20 @@ mod formula;
 mod functions;
 mod lexer;
 mod limits;
+mod lines;
+pub(crate) mod operator;
 mod parser;
 mod print;
+mod prose;
 mod statements;
 mod target;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use error::{Span, counted};
 pub use error::{SpecError, SpecWarning};
-pub(crate) use functions::{exact_cosine, radians};
 pub(crate) use limits::Meter;
 pub use limits::{Budget, MAX_SPEC_BYTES};
-pub(crate) use print::{signed_sum, signed_sum_with};
 
 use crate::{Constraint, Expression, Measurement, Scenario, Spec, State, Surd};
 use arithmetic::Context;
@@ -29,6 +32,15 @@ use parser::Parser;
 impl Spec {
     /// Reads the text of a `.bell` file. The declared bound is not checked here:
     /// [`check_declared_bound`](Self::check_declared_bound) does that.
+    ///
+    /// ```
+    /// let spec = bellspec_exact::Spec::parse("inequality: A1*(B1 + B2) + A2*(B1 - B2) <= 2")?;
+    /// assert_eq!(spec.to_source(), "inequality: A1*B1 + A1*B2 + A2*B1 - A2*B2 <= 2;\n");
+    /// # Ok::<(), bellspec_exact::SpecError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// At the first mistake, or past a limit of the language. [`SpecError::position`] gives the place.
     pub fn parse(text: &str) -> Result<Self, SpecError> {
         Self::parse_within(text, Budget::RunTime)
     }
@@ -36,12 +48,15 @@ impl Spec {
     /// Like [`parse`](Self::parse), with a choice of how much work it may take.
     #[doc(hidden)]
     pub fn parse_within(text: &str, budget: Budget) -> Result<Self, SpecError> {
-        Parser::new(text, budget)?.spec()
+        prose::parse(text, budget)
     }
 }
 
 impl State {
     /// Reads a state as a spec writes it, such as `w(3)` or `|00> + i*|11>`.
+    ///
+    /// # Errors
+    /// At the first mistake, or if the state is zero.
     pub fn parse(text: &str) -> Result<Self, SpecError> {
         Parser::whole(text, Parser::state)
     }
@@ -49,12 +64,18 @@ impl State {
 
 impl Measurement {
     /// Reads a measurement as a spec writes it, such as `-Y`, `(X + Z)/sqrt(2)` or `angle(pi/8)`.
+    ///
+    /// # Errors
+    /// At the first mistake, or if the outcomes are not ±1.
     pub fn parse(text: &str) -> Result<Self, SpecError> {
         Parser::whole(text, Parser::measurement)
     }
 }
 
-/// Reads an exact number, such as `3.4`, `7/6` or `2*sqrt(2)`.
+/// Reads an exact number, such as `3.4`, `7/6` or `2*sqrt(2)`. A decimal means its digits.
+///
+/// # Errors
+/// At the first mistake, or if the number is no sum of square roots, as `cos(pi/8)` is not.
 pub fn parse_number(text: &str) -> Result<Surd, SpecError> {
     Parser::whole(text, Parser::real_number)
 }
@@ -76,11 +97,18 @@ pub fn parse_numbers<'a>(
 }
 
 /// Reads an angle, such as `0.25*pi`, `pi/4` or `0.3` (radians), and returns it **in units of π**.
+/// A multiple of `pi` is exact, and any other angle is rounded.
+///
+/// # Errors
+/// At the first mistake.
 pub fn parse_angle(text: &str) -> Result<Surd, SpecError> {
     Parser::whole(text, Parser::angle)
 }
 
 /// Reads a sum of correlators and probabilities of the given scenario.
+///
+/// # Errors
+/// At the first mistake, or at a party, a setting or an outcome that the scenario lacks.
 pub fn parse_expression(text: &str, scenario: &Scenario) -> Result<Expression, SpecError> {
     Parser::whole(text, |parser| {
         let formula = parser.sum(Context::Inequality)?;
@@ -89,6 +117,9 @@ pub fn parse_expression(text: &str, scenario: &Scenario) -> Result<Expression, S
 }
 
 /// Reads a side constraint of the given scenario, such as `P(A1=0, B1=0) = 0` or `A1*B1 >= 1/2`.
+///
+/// # Errors
+/// As [`parse_expression`].
 pub fn parse_constraint(text: &str, scenario: &Scenario) -> Result<Constraint, SpecError> {
     Parser::whole(text, |parser| {
         let (formula, relation) = parser.constraint()?;

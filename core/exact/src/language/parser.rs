@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::error::{Span, SpecError, quoted};
 use super::lexer::{Lexer, Token};
 use super::limits::{Budget, MAX_NESTING, MAX_SPEC_BYTES, Meter};
-use crate::notation::Operator;
-use crate::{Party, Scenario};
+use super::operator::Operator;
+use crate::{Party, Scenario, Surd};
 
 pub(super) type Parsed<T> = Result<T, SpecError>;
 
@@ -17,6 +18,8 @@ pub(super) struct Parser<'a> {
     pub token: Token,
     pub span: Span,
     pub meter: Meter,
+    /// The square roots found so far, since a long one is slow to factor.
+    pub roots: BTreeMap<BigRational, Option<Surd>>,
     /// Where each observable and each outcome first stands. The scenario is worked out from these.
     pub mentions: BTreeMap<(Party, Operator), Span>,
     /// The number of rows of each `symmetric [...]`.
@@ -45,6 +48,7 @@ impl<'a> Parser<'a> {
             token,
             span,
             meter: Meter::new(budget),
+            roots: BTreeMap::new(),
             mentions: BTreeMap::new(),
             symmetric_rows: Vec::new(),
             number_before_e: None,
@@ -72,6 +76,7 @@ impl<'a> Parser<'a> {
                 self.plain_e = true;
             }
         }
+        self.meter.earn(self.span.len());
         self.previous_end = std::mem::replace(&mut self.span, span).end;
         Ok(std::mem::replace(&mut self.token, token))
     }

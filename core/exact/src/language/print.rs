@@ -2,10 +2,12 @@
 
 use std::fmt::{self, Write};
 
-use num_traits::{One, Zero};
+use num_traits::One;
 
+use super::lines::lines;
+use super::operator::{Operator, product_text, reading_order};
 use crate::expression::all_alike;
-use crate::notation::{Operator, product_text, reading_order};
+use crate::surd::signed_sum;
 use crate::{Constraint, Expression, Party, Relation, Scenario, Sense, Spec, Surd};
 
 /// Up to this many parties, a symmetric expression outside the bracket notation is written out.
@@ -35,8 +37,11 @@ impl Spec {
                 per_party(lists.iter().map(|list| format!("[{}]", joined(list, ", "))))
             )
         }));
-        let comments =
-            self.description().lines().map(|line| format!("// {line}").trim_end().to_owned() + "\n");
+        let description = Some(self.description()).filter(|text| !text.is_empty());
+        let comments = description
+            .into_iter()
+            .flat_map(lines)
+            .map(|line| format!("// {line}").trim_end().to_owned() + "\n");
         comments.chain(statements.iter().map(|statement| wrapped(statement) + ";\n")).collect()
     }
 }
@@ -88,13 +93,14 @@ fn joined<T: fmt::Display>(items: impl IntoIterator<Item = T>, separator: &str) 
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
-/// Breaks a long statement before a sign or after a row, outside round brackets.
+/// Breaks a long statement before a sign or after a row, outside round brackets or after a ket.
 fn wrapped(statement: &str) -> String {
     let mut pieces = vec![String::new()];
     let (mut round, mut square) = (0usize, 0usize);
     for word in statement.split(' ') {
         let after_row = pieces.last().is_some_and(|piece| piece.ends_with(';') || piece.ends_with("],"));
-        if after_row || (round + square == 0 && matches!(word, "+" | "-")) {
+        let after_ket = pieces.last().is_some_and(|piece| piece.ends_with('>'));
+        if after_row || ((after_ket || round + square == 0) && matches!(word, "+" | "-")) {
             pieces.push(String::new());
         }
         round = round + word.matches('(').count() - word.matches(')').count();
@@ -113,38 +119,6 @@ fn wrapped(statement: &str) -> String {
         width += piece.len();
     }
     text.trim_start().to_owned()
-}
-
-/// `a*x - b*y + ...` from coefficients and the symbols that they multiply. An empty symbol is 1.
-pub(crate) fn signed_sum<'a>(terms: impl IntoIterator<Item = (&'a Surd, String)>) -> String {
-    signed_sum_with(terms, Surd::to_string, "*")
-}
-
-/// [`signed_sum`] with another way to write a number, and another sign for times.
-pub(crate) fn signed_sum_with<'a>(
-    terms: impl IntoIterator<Item = (&'a Surd, String)>,
-    number: impl Fn(&Surd) -> String,
-    times: &str,
-) -> String {
-    let mut text = String::new();
-    for (coefficient, symbol) in terms.into_iter().filter(|(coefficient, _)| !coefficient.is_zero()) {
-        let single = coefficient.terms().len() == 1;
-        let negative = single && coefficient.sign().is_lt();
-        let size = if negative { -coefficient } else { coefficient.clone() };
-        text += match (text.is_empty(), negative) {
-            (true, false) => "",
-            (true, true) => "-",
-            (false, false) => " + ",
-            (false, true) => " - ",
-        };
-        let number = if single { number(&size) } else { format!("({})", number(&size)) };
-        text += &match (symbol.is_empty(), size.is_one()) {
-            (true, _) => number,
-            (false, true) => symbol,
-            (false, false) => format!("{number}{times}{symbol}"),
-        };
-    }
-    if text.is_empty() { "0".into() } else { text }
 }
 
 fn uses_orbits(expression: &Expression) -> bool {

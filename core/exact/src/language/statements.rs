@@ -14,6 +14,11 @@ const NAMES: [&str; 7] = ["inequality", "state", "measurements", "outcomes", "se
 /// Statements that stand for an inequality with no bound.
 const OBJECTIVES: [&str; 4] = ["maximise", "minimise", "maximize", "minimize"];
 
+/// The statement that a name is, or is a slip for.
+pub(super) fn closest_statement(name: &str) -> Option<&'static str> {
+    text::closest(name, NAMES.into_iter().chain(OBJECTIVES))
+}
+
 pub(super) struct Inequality {
     pub formula: Formula,
     pub sense: Sense,
@@ -115,7 +120,7 @@ impl Parser<'_> {
     fn statement_name(&self) -> Parsed<&'static str> {
         let start = "a statement, such as `inequality: A1*B1 + A2*B2 <= 2;`";
         let Token::Name(name) = &self.token else { return Err(self.expected(start)) };
-        match text::closest(name, NAMES.into_iter().chain(OBJECTIVES)) {
+        match closest_statement(name) {
             Some(known) if known.eq_ignore_ascii_case(name) => Ok(known),
             Some(known) => {
                 Err(self.error(format!("unknown statement {}: did you mean `{known}`?", quoted(name))))

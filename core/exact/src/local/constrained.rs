@@ -8,6 +8,8 @@ use std::fmt;
 
 use num_traits::{One, Zero};
 
+use super::integers::field_degree;
+use super::stop::Stop;
 use super::{LocalBoundError, Strategy, optimal_strategy, write_exactly};
 use crate::{Budget, Constraint, Expression, Relation, Sense, Spec, Surd};
 
@@ -45,8 +47,8 @@ impl LocalModel {
         }
     }
 
-    pub(super) fn find(spec: &Spec, budget: Budget) -> Result<Option<Self>, LocalBoundError> {
-        let plain = spec.local_bound_within(budget)?;
+    pub(super) fn find(spec: &Spec, budget: Budget, stop: Stop) -> Result<Option<Self>, LocalBoundError> {
+        let plain = spec.find_local_bound(budget, stop)?;
         let start = plain.strategy();
         if spec.constraints().iter().all(|given| given.holds_at(&start.value_of(&given.expression))) {
             return Ok(Some(Self {
@@ -55,7 +57,7 @@ impl LocalModel {
             }));
         }
         let objective = spec.oriented();
-        let mut simplex = Simplex::new(&objective, spec.constraints(), start, budget)?;
+        let mut simplex = Simplex::new(&objective, spec.constraints(), start, budget, stop)?;
         simplex.optimise(&Surd::zero())?;
         if !simplex.is_feasible() {
             return Ok(None);
@@ -104,6 +106,7 @@ struct Simplex<'a> {
     search_steps: f64,
     /// What is left of the budget, in products of machine words.
     work: f64,
+    stop: Stop<'a>,
 }
 
 impl<'a> Simplex<'a> {
@@ -112,6 +115,7 @@ impl<'a> Simplex<'a> {
         constraints: &'a [Constraint],
         start: &Strategy,
         budget: Budget,
+        stop: Stop<'a>,
     ) -> Result<Self, LocalBoundError> {
         let (search_steps, work) = match budget {
             Budget::RunTime => (34f64.exp2(), 2e7),
@@ -131,7 +135,7 @@ impl<'a> Simplex<'a> {
             Basic { variable, row: [value].into_iter().chain(unit).collect() }
         };
         let basis = [first].into_iter().chain(deviations).enumerate().map(basic).collect();
-        Ok(Self { objective, constraints, at_start, basis, search_steps, work })
+        Ok(Self { objective, constraints, at_start, basis, search_steps, work, stop })
     }
 
     /// Maximises `weight` × the objective, less the amount by which the constraints are missed.
@@ -200,16 +204,24 @@ impl<'a> Simplex<'a> {
         let priced = priced.map(|(k, given)| (-(&self.sign(k) * &prices[k + 1]), &given.expression));
         let terms: Vec<_> = [(weight.clone(), self.objective)].into_iter().chain(priced).collect();
         let net = Expression::weighted_sum(self.objective.scenario(), &terms).ok();
-        let best = net.and_then(|net| optimal_strategy(&net, Sense::Maximise, self.search_steps).ok());
+        let best =
+            net.and_then(|net| optimal_strategy(&net, Sense::Maximise, self.search_steps, self.stop).ok());
+        if self.stop.is_requested() {
+            return Err(LocalBoundError::Cancelled);
+        }
         let best = best.ok_or(LocalBoundError::ConstraintsTooLarge)?;
         let value = best.value_of(self.objective);
         Ok(Some(Variable::Weight(best, value)).filter(gains))
     }
 
     fn pivot(&mut self, entering: Variable) -> Result<(), LocalBoundError> {
-        let entries = self.basis.iter().flat_map(|basic| &basic.row);
-        self.spend(entries.map(|entry| 1.0 + (entry.bits() as f64 / 64.0).powi(2)).sum())?;
         let column = self.column(&entering);
+        let entries = || self.basis.iter().flat_map(|basic| &basic.row);
+        // A quotient can hold every product of the roots, and a product of two such numbers their square.
+        let roots = entries().chain(&column).flat_map(Surd::terms).map(|(radicand, _)| radicand);
+        let degree = field_degree(roots).ok_or(LocalBoundError::ConstraintsTooLarge)? as f64;
+        let words: f64 = entries().map(|entry| 1.0 + (entry.bits() as f64 / 64.0).powi(2)).sum();
+        self.spend(degree.powi(2) * words + degree.powi(4))?;
         let steps: Vec<_> = self.basis.iter().map(|basic| dot(&basic.row[1..], &column)).collect();
         // The lexicographically least ratio never cycles, however degenerate the program.
         let ratios = |&a: &usize, &b: &usize| {

@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
 
+use super::stop::Stop;
 use super::{LocalBound, LocalBoundError, LocalModel, StrategyTable};
 use crate::{Budget, Sense, Spec, SpecError, SpecWarning, Surd};
 
@@ -20,7 +22,26 @@ impl Spec {
     /// Like [`local_bound`](Self::local_bound), with a choice of how much work it may take.
     #[doc(hidden)]
     pub fn local_bound_within(&self, budget: Budget) -> Result<&LocalBound, LocalBoundError> {
-        kept(&self.0.local_bound, budget, || LocalBound::within(self.expression(), self.sense(), budget))
+        self.find_local_bound(budget, Stop::NEVER)
+    }
+
+    /// Like [`local_bound`](Self::local_bound), for a search that another thread may cancel by setting `stop`,
+    /// which must then stay set. A later call starts afresh.
+    ///
+    /// # Errors
+    /// If the search is past its budget, or [`LocalBoundError::Cancelled`].
+    pub fn local_bound_until(&self, stop: &AtomicBool) -> Result<&LocalBound, LocalBoundError> {
+        self.find_local_bound(Budget::RunTime, Stop(Some(stop)))
+    }
+
+    pub(super) fn find_local_bound(
+        &self,
+        budget: Budget,
+        stop: Stop,
+    ) -> Result<&LocalBound, LocalBoundError> {
+        kept(&self.0.local_bound, budget, stop, || {
+            LocalBound::find(self.expression(), self.sense(), budget, stop)
+        })
     }
 
     /// The local model with the highest value, or the lowest for a minimised spec, among those that meet
@@ -36,10 +57,27 @@ impl Spec {
     /// Like [`best_local_model`](Self::best_local_model), with a choice of how much work it may take.
     #[doc(hidden)]
     pub fn best_local_model_within(&self, budget: Budget) -> Result<Option<&LocalModel>, LocalBoundError> {
-        kept(&self.0.local_model, budget, || LocalModel::find(self, budget)).map(Option::as_ref)
+        self.find_local_model(budget, Stop::NEVER)
     }
 
-    /// The deterministic strategies, up to permutation if the expression is symmetric.
+    /// Like [`best_local_model`](Self::best_local_model), and cancelled as
+    /// [`local_bound_until`](Self::local_bound_until) is.
+    ///
+    /// # Errors
+    /// If the search is past its budget, or [`LocalBoundError::Cancelled`].
+    pub fn best_local_model_until(&self, stop: &AtomicBool) -> Result<Option<&LocalModel>, LocalBoundError> {
+        self.find_local_model(Budget::RunTime, Stop(Some(stop)))
+    }
+
+    fn find_local_model(&self, budget: Budget, stop: Stop) -> Result<Option<&LocalModel>, LocalBoundError> {
+        kept(&self.0.local_model, budget, stop, || LocalModel::find(self, budget, stop)).map(Option::as_ref)
+    }
+
+    /// The deterministic strategies, up to permutation if the expression is symmetric. Side constraints
+    /// play no part in it.
+    ///
+    /// # Errors
+    /// Past [`StrategyTable::MAX_ENTRIES`].
     pub fn strategy_table(&self) -> Result<&StrategyTable, LocalBoundError> {
         self.0
             .strategy_table
@@ -50,6 +88,9 @@ impl Spec {
 
     /// Checks that the declared bound holds for every local model that meets the side constraints. A bound
     /// that holds but is not attained gives a warning.
+    ///
+    /// # Errors
+    /// If the bound is false, with the true one and a local model that reaches it, or too large to check.
     pub fn check_declared_bound(&self) -> Result<Option<SpecWarning>, SpecError> {
         self.check_declared_bound_within(Budget::RunTime)
     }
@@ -88,17 +129,21 @@ impl Spec {
     }
 }
 
-/// A result that is computed once. A refusal under a small budget is not kept, as a larger one may succeed.
-fn kept<T>(
-    cell: &OnceLock<Result<T, LocalBoundError>>,
+/// A result that is computed once. A refusal under a small budget is not kept, as a larger one may succeed,
+/// and neither is a search that was cancelled.
+fn kept<'a, T>(
+    cell: &'a OnceLock<Result<T, LocalBoundError>>,
     budget: Budget,
+    stop: Stop,
     compute: impl FnOnce() -> Result<T, LocalBoundError>,
-) -> Result<&T, LocalBoundError> {
-    let result = match (cell.get(), budget) {
-        (None, Budget::CompileTime) => {
-            let found = compute()?;
-            cell.get_or_init(|| Ok(found))
-        }
+) -> Result<&'a T, LocalBoundError> {
+    let result = match cell.get() {
+        None if budget == Budget::CompileTime || stop.0.is_some() => match compute() {
+            Err(error) if budget == Budget::CompileTime || error == LocalBoundError::Cancelled => {
+                return Err(error);
+            }
+            result => cell.get_or_init(|| result),
+        },
         _ => cell.get_or_init(compute),
     };
     result.as_ref().map_err(Clone::clone)

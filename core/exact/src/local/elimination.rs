@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Strategy;
 use super::integers::{Number, Search};
 use super::levels::letters;
+use super::stop::Stop;
 use crate::{Party, Scenario, Setting, Surd, Term};
 
 /// The most entries in all tables together.
@@ -129,7 +130,7 @@ impl<'a> Elimination<'a> {
 impl Search for Elimination<'_> {
     type Found = Strategy;
 
-    fn run<T: Number>(&self, coefficients: &[T]) -> Strategy {
+    fn run<T: Number>(&self, coefficients: &[T], stop: Stop) -> Strategy {
         let mut strategy = Strategy::first(self.scenario);
         let (mut tables, mut answers) = (Vec::<Vec<T>>::new(), Vec::<Vec<u8>>::new());
         for bucket in &self.buckets {
@@ -140,7 +141,12 @@ impl Search for Elimination<'_> {
                 }
                 self.respond(bucket, coefficients, &tables, &mut strategy)
             };
-            let (table, best) = (0..self.entries(&bucket.neighbours) as usize).map(entry).unzip();
+            let size = self.entries(&bucket.neighbours) as usize;
+            let (table, best): (Vec<_>, _) =
+                (0..size).take_while(|_| !stop.is_requested()).map(entry).unzip();
+            if table.len() < size {
+                return strategy;
+            }
             bucket.tables.iter().for_each(|&used| tables[used] = Vec::new());
             tables.push(table);
             answers.push(best);

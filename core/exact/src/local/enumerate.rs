@@ -8,6 +8,7 @@ use super::Strategy;
 use super::integers::{Number, Search};
 use super::levels::{Choice, Levels};
 use super::respond::{Endgame, Task, best_answers, fill, transfer};
+use super::stop::Stop;
 
 /// A search of fewer steps than this stays on one thread.
 const STEPS_WORTH_THREADS: f64 = 4e6;
@@ -17,7 +18,7 @@ const TASKS_PER_THREAD: usize = 32;
 impl Search for Levels<'_> {
     type Found = Strategy;
 
-    fn run<T: Number>(&self, coefficients: &[T]) -> Strategy {
+    fn run<T: Number>(&self, coefficients: &[T], stop: Stop) -> Strategy {
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let threads = if self.steps() < STEPS_WORTH_THREADS { 1 } else { cores };
         let mut tasks = 1;
@@ -29,7 +30,7 @@ impl Search for Levels<'_> {
         let next = AtomicUsize::new(0);
         let responses = self.scenario.shape().swap_remove(self.responder.0);
         let work = || {
-            let mut walk = Walk::new(self, &responses, coefficients);
+            let mut walk = Walk::new(self, &responses, coefficients, stop);
             let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             for number in numbers.take_while(|&number| number < tasks) {
                 walk.task = number;
@@ -72,13 +73,13 @@ struct Walk<'a, T> {
 }
 
 impl<'a, T: Number> Walk<'a, T> {
-    fn new(plan: &'a Levels<'a>, responses: &'a [usize], coefficients: &[T]) -> Self {
+    fn new(plan: &'a Levels<'a>, responses: &'a [usize], coefficients: &[T], stop: Stop<'a>) -> Self {
         let later = plan.levels.iter().map(|level| vec![T::zero(); level.size]);
         Self {
             plan,
             responses,
             values: [coefficients.to_vec()].into_iter().chain(later).collect(),
-            endgame: Endgame::new(&plan.levels[plan.levels.len() - 1], responses),
+            endgame: Endgame::new(&plan.levels[plan.levels.len() - 1], responses, stop),
             strategy: Strategy::first(plan.scenario),
             task: 0,
             record: None,
@@ -105,6 +106,9 @@ impl<'a, T: Number> Walk<'a, T> {
     }
 
     fn choose(&mut self, depth: usize, choices: &[Choice], task: Task) {
+        if self.endgame.stop.is_requested() {
+            return;
+        }
         let Some((choice, rest)) = choices.split_first() else { return self.enter(depth + 1, task) };
         let (outcomes, task) = task.split(choice.outcomes.len());
         for outcome in outcomes {

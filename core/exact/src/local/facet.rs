@@ -8,12 +8,15 @@ use std::fmt;
 
 use num_integer::Integer;
 
-use super::LocalBoundError;
 use super::integers::{Coefficients, Number, Search};
-use crate::{Letter, Party, Scenario, Spec, Surd, Term};
+use super::stop::Stop;
+use super::{LocalBoundError, StrategyTable};
+use crate::{Scenario, Spec, Surd, Term};
 
 pub(super) const MAX_DIMENSION: usize = 2500;
 pub(super) const MAX_STRATEGIES: usize = 1 << 22;
+/// The most entries in the table of one party.
+const MAX_PARTY_ENTRIES: usize = 1 << 26;
 /// The most operations on integers, a few seconds' worth, in each half of the test.
 const MAX_STEPS: usize = 1 << 31;
 
@@ -50,6 +53,10 @@ impl fmt::Display for Face {
 
 impl Spec {
     /// The face of the local polytope at the true local bound, which tells whether the inequality is a facet.
+    /// It is about the expression alone, and side constraints play no part in it.
+    ///
+    /// # Errors
+    /// [`LocalBoundError::PolytopeTooLarge`] if the test would take more than a few seconds.
     pub fn face(&self) -> Result<Face, LocalBoundError> {
         let polytope = Polytope::new(self.scenario()).ok_or(LocalBoundError::PolytopeTooLarge)?;
         let terms = self.expression().expanded_terms().map_err(|_| LocalBoundError::PolytopeTooLarge)?;
@@ -68,56 +75,53 @@ impl Spec {
 }
 
 /// Coordinates and strategies are numbered with party A as the most significant digit.
-struct Polytope<'a> {
-    scenario: &'a Scenario,
-    /// For each party: the identity, then its letters.
-    letters: Vec<Vec<Option<Letter>>>,
-    strategies: Vec<Vec<Vec<u8>>>,
+struct Polytope {
+    /// The strategies of each party alone. A party's digit of a coordinate is 0 for the identity, and else
+    /// counts the columns of its table from 1.
+    parties: Vec<StrategyTable>,
 }
 
-impl<'a> Polytope<'a> {
-    fn new(scenario: &'a Scenario) -> Option<Self> {
-        let letters = scenario
-            .parties()
-            .map(|party| [None].into_iter().chain(scenario.letters(party).map(Some)).collect());
-        let letters: Vec<Vec<_>> = letters.collect();
-        let coordinates: f64 = letters.iter().map(|own| own.len() as f64).product();
+impl Polytope {
+    fn new(scenario: &Scenario) -> Option<Self> {
+        let coordinates: f64 =
+            scenario.parties().map(|party| 1.0 + scenario.letters(party).count() as f64).product();
         if coordinates > MAX_DIMENSION as f64 || scenario.strategy_count() > MAX_STRATEGIES as f64 {
             return None;
         }
-        let strategies = scenario.parties().map(|party| scenario.party_strategies(party, MAX_STRATEGIES));
-        Some(Self { scenario, letters, strategies: strategies.collect::<Option<_>>()? })
+        let tables =
+            scenario.parties().map(|party| StrategyTable::of_party(scenario, party, MAX_PARTY_ENTRIES));
+        Some(Self { parties: tables.collect::<Option<_>>()? })
     }
 
     fn coordinates(&self) -> usize {
-        self.letters.iter().map(Vec::len).product()
+        self.parties.iter().map(digits).product()
     }
 
     fn coordinate(&self, term: &Term) -> usize {
-        let digits = self.letters.iter().zip(term);
-        digits.fold(0, |index, (own, letter)| index * own.len() + own.partition_point(|other| other < letter))
+        self.parties.iter().zip(term).fold(0, |index, (table, letter)| {
+            index * digits(table) + table.columns().partition_point(|column| column[0] <= *letter)
+        })
     }
 
     fn steps(&self) -> f64 {
         let (mut visits, mut size, mut steps) = (1, self.coordinates(), 0.0);
-        for (letters, strategies) in self.letters.iter().zip(&self.strategies) {
-            visits *= strategies.len();
+        for table in &self.parties {
+            visits *= table.rows().len();
             steps += (visits * size) as f64;
-            size /= letters.len();
+            size /= digits(table);
         }
         steps
     }
 
     /// Hands `found` the value of every strategy of the parties from `party` on, in order.
     fn evaluate<T: Number>(&self, party: usize, coefficients: &[T], found: &mut impl FnMut(&T)) {
-        let Some(letters) = self.letters.get(party) else { return found(&coefficients[0]) };
-        let mut rest = vec![T::zero(); coefficients.len() / letters.len()];
-        for answers in &self.strategies[party] {
-            rest.fill(T::zero());
-            for (letter, block) in letters.iter().zip(coefficients.chunks(rest.len())) {
-                let sign =
-                    letter.map_or(1, |letter| self.scenario.answer_value(Party(party), answers, letter));
-                rest.iter_mut().zip(block).for_each(|(sum, value)| sum.add_signed(value, sign));
+        let Some(table) = self.parties.get(party) else { return found(&coefficients[0]) };
+        let (of_identity, of_letters) = coefficients.split_at(coefficients.len() / digits(table));
+        let mut rest = of_identity.to_vec();
+        for row in table.rows() {
+            rest.clone_from_slice(of_identity);
+            for (&sign, block) in row.iter().zip(of_letters.chunks(rest.len())) {
+                rest.iter_mut().zip(block).for_each(|(sum, value)| sum.add_signed(value, sign as i8));
             }
             self.evaluate(party + 1, &rest, found);
         }
@@ -126,15 +130,13 @@ impl<'a> Polytope<'a> {
     /// The coordinates at which a strategy is 1 in the Collins–Gisin basis. It is 0 at the others.
     fn support(&self, mut strategy: usize) -> Vec<usize> {
         let (mut support, mut stride) = (vec![0], 1);
-        for (letters, strategies) in self.letters.iter().zip(&self.strategies).rev() {
-            let answers = &strategies[strategy % strategies.len()];
-            let happens = |letter: &Option<Letter>| {
-                letter.is_none_or(|l| answers[usize::from(l.setting.0)] == l.outcome)
-            };
-            let digits = letters.iter().enumerate().filter(|(_, letter)| happens(letter));
+        for table in self.parties.iter().rev() {
+            // A letter is 1 exactly when its outcome happens.
+            let row = [&1].into_iter().chain(table.row(strategy % table.rows().len()));
+            let ones = row.enumerate().filter(|(_, value)| **value == 1);
             support =
-                digits.flat_map(|(digit, _)| support.iter().map(move |low| digit * stride + low)).collect();
-            (strategy, stride) = (strategy / strategies.len(), stride * letters.len());
+                ones.flat_map(|(digit, _)| support.iter().map(move |low| digit * stride + low)).collect();
+            (strategy, stride) = (strategy / table.rows().len(), stride * digits(table));
         }
         support
     }
@@ -171,6 +173,11 @@ impl<'a> Polytope<'a> {
     }
 }
 
+/// The identity and a party's letters.
+fn digits(table: &StrategyTable) -> usize {
+    1 + table.columns().len()
+}
+
 /// b·f − a·g in lowest terms, where f has the value a and g the value b. `None` if it overflows.
 fn eliminate(f: &[i64], a: i64, g: &[i64], b: i64) -> Option<Vec<i64>> {
     let wide = f
@@ -182,11 +189,11 @@ fn eliminate(f: &[i64], a: i64, g: &[i64], b: i64) -> Option<Vec<i64>> {
     wide.into_iter().map(|entry| if common > 1 { entry / common } else { entry }.try_into().ok()).collect()
 }
 
-impl Search for Polytope<'_> {
+impl Search for Polytope {
     /// The numbers of all optimal strategies.
     type Found = Vec<usize>;
 
-    fn run<T: Number>(&self, coefficients: &[T]) -> Vec<usize> {
+    fn run<T: Number>(&self, coefficients: &[T], _: Stop) -> Vec<usize> {
         let (mut best, mut optimal, mut number) = (None, Vec::new(), 0);
         self.evaluate(0, coefficients, &mut |value| {
             if best.as_ref().is_none_or(|best| value > best) {

@@ -14,6 +14,7 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
+use super::stop::Stop;
 use crate::{Sense, Surd};
 
 /// Past this length, integers are slower than comparing the sums of square roots themselves.
@@ -58,7 +59,8 @@ impl Number for Surd {}
 pub(super) trait Search {
     type Found;
 
-    fn run<T: Number>(&self, coefficients: &[T]) -> Self::Found;
+    /// What it finds means nothing once `stop` is requested.
+    fn run<T: Number>(&self, coefficients: &[T], stop: Stop) -> Self::Found;
 }
 
 pub(super) enum Coefficients {
@@ -101,16 +103,21 @@ impl Coefficients {
     }
 
     pub fn run<S: Search>(&self, search: &S) -> S::Found {
+        self.run_until(search, Stop::NEVER)
+    }
+
+    /// What this finds means nothing once `stop` is requested.
+    pub fn run_until<S: Search>(&self, search: &S, stop: Stop) -> S::Found {
         fn narrowed<T: for<'a> TryFrom<&'a BigInt>>(integers: &[BigInt]) -> Vec<T> {
             integers.iter().filter_map(|integer| integer.try_into().ok()).collect()
         }
         match self {
-            Self::Integers(integers, ..16) => search.run(&narrowed::<i16>(integers)),
-            Self::Integers(integers, ..32) => search.run(&narrowed::<i32>(integers)),
-            Self::Integers(integers, ..64) => search.run(&narrowed::<i64>(integers)),
-            Self::Integers(integers, ..128) => search.run(&narrowed::<i128>(integers)),
-            Self::Integers(integers, _) => search.run(integers),
-            Self::Surds(values) => search.run(values),
+            Self::Integers(integers, ..16) => search.run(&narrowed::<i16>(integers), stop),
+            Self::Integers(integers, ..32) => search.run(&narrowed::<i32>(integers), stop),
+            Self::Integers(integers, ..64) => search.run(&narrowed::<i64>(integers), stop),
+            Self::Integers(integers, ..128) => search.run(&narrowed::<i128>(integers), stop),
+            Self::Integers(integers, _) => search.run(integers, stop),
+            Self::Surds(values) => search.run(values, stop),
         }
     }
 }
@@ -147,7 +154,7 @@ pub(super) fn common_denominator<'a>(
 }
 
 /// The degree of the field that the roots generate: the number of square-free parts of their products.
-fn field_degree<'a>(radicands: impl Iterator<Item = &'a BigUint>) -> Option<u64> {
+pub(super) fn field_degree<'a>(radicands: impl Iterator<Item = &'a BigUint>) -> Option<u64> {
     let mut group = BTreeSet::from([BigUint::one()]);
     for radicand in radicands {
         if !group.contains(radicand) {

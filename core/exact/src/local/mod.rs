@@ -12,6 +12,7 @@ mod integers;
 mod levels;
 mod multisets;
 mod respond;
+mod stop;
 mod strategy;
 mod table;
 #[cfg(test)]
@@ -29,6 +30,7 @@ use elimination::Elimination;
 use integers::{Coefficients, Search};
 use levels::Levels;
 use multisets::Multisets;
+use stop::Stop;
 
 /// Below this many steps, about a millisecond, a search is not worth comparing with another.
 const FEW_STEPS: f64 = 1e6;
@@ -74,18 +76,26 @@ pub enum LocalBoundError {
     /// The linear program for the side constraints is past its budget.
     #[error("the local bound under these side constraints is too large to compute exactly")]
     ConstraintsTooLarge,
+    /// The search was told to stop.
+    #[error("the search for the local bound was cancelled")]
+    Cancelled,
 }
 
 impl LocalBound {
-    /// The maximum or minimum of the expression over local models.
+    /// The maximum or minimum of the expression over local models. For a spec,
+    /// [`Spec::local_bound`](crate::Spec::local_bound) gives the same and keeps it.
+    ///
+    /// # Errors
+    /// [`LocalBoundError::TooLarge`], at once, if the search is past its budget.
     pub fn of(expression: &Expression, sense: Sense) -> Result<Self, LocalBoundError> {
-        Self::within(expression, sense, Budget::RunTime)
+        Self::find(expression, sense, Budget::RunTime, Stop::NEVER)
     }
 
-    pub(crate) fn within(
+    fn find(
         expression: &Expression,
         sense: Sense,
         budget: Budget,
+        stop: Stop,
     ) -> Result<Self, LocalBoundError> {
         let limit = match budget {
             Budget::RunTime => 40,
@@ -96,7 +106,10 @@ impl LocalBound {
             limit,
             at_compile_time: budget == Budget::CompileTime,
         };
-        let strategy = optimal_strategy(expression, sense, f64::from(limit).exp2()).map_err(refusal)?;
+        let strategy = optimal_strategy(expression, sense, f64::from(limit).exp2(), stop).map_err(refusal)?;
+        if stop.is_requested() {
+            return Err(LocalBoundError::Cancelled);
+        }
         Ok(Self { value: strategy.value_of(expression), strategy })
     }
 
@@ -112,27 +125,29 @@ impl LocalBound {
 }
 
 /// Runs the search that takes the fewest steps, or returns their number if it is above `limit`.
-fn optimal_strategy(expression: &Expression, sense: Sense, limit: f64) -> Result<Strategy, f64> {
+/// The strategy means nothing once `stop` is requested.
+fn optimal_strategy(expression: &Expression, sense: Sense, limit: f64, stop: Stop) -> Result<Strategy, f64> {
     fn run(
         search: &impl Search<Found = Strategy>,
         steps: f64,
         values: &Coefficients,
         limit: f64,
+        stop: Stop,
     ) -> Result<Strategy, f64> {
         let steps = steps * values.cost();
-        if steps <= limit { Ok(values.run(search)) } else { Err(steps) }
+        if steps <= limit { Ok(values.run_until(search, stop)) } else { Err(steps) }
     }
     let rough_steps = Levels::rough_steps(expression.scenario());
     if let Some(plan) = Multisets::plan(expression).filter(|plan| plan.steps() < rough_steps.max(FEW_STEPS)) {
-        return run(&plan, plan.steps(), &plan.coefficients(sense), limit);
+        return run(&plan, plan.steps(), &plan.coefficients(sense), limit, stop);
     }
     let terms = expression.expanded_terms().map_err(|_| rough_steps)?;
     let values = Coefficients::new(terms.iter().map(|(_, value)| (*value, 1.0)), sense);
     let levels = Levels::plan(expression.scenario(), &terms);
     let sparse = (levels.steps() > FEW_STEPS).then(|| Elimination::plan(expression.scenario(), &terms));
     match sparse.flatten().filter(|plan| plan.steps() < levels.steps()) {
-        Some(plan) => run(&plan, plan.steps(), &values, limit),
-        None => run(&levels, levels.steps(), &values, limit),
+        Some(plan) => run(&plan, plan.steps(), &values, limit, stop),
+        None => run(&levels, levels.steps(), &values, limit, stop),
     }
 }
 

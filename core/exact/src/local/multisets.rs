@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 use super::Strategy;
 use super::integers::{Coefficients, Number, Search};
+use super::stop::Stop;
 use crate::{Expression, Letter, Party, Sense, Surd, Term};
 
 /// The most strategies of one party.
@@ -155,7 +156,7 @@ pub(super) fn multisets(kinds: usize, size: usize) -> f64 {
 impl Search for Multisets<'_> {
     type Found = Strategy;
 
-    fn run<T: Number>(&self, coefficients: &[T]) -> Strategy {
+    fn run<T: Number>(&self, coefficients: &[T], stop: Stop) -> Strategy {
         let scenario = self.expression.scenario();
         let parties = scenario.party_count();
         let mut values: Vec<_> =
@@ -168,7 +169,7 @@ impl Search for Multisets<'_> {
             let value = |letter| scenario.answer_value(Party(0), &self.strategies[0], letter);
             rest_sums.push(self.monomials.times_party(&rest_sums[left - 1], left, value));
         }
-        let mut walk = Walk { plan: self, values, rest_sums, chosen: Vec::new(), record: None };
+        let mut walk = Walk { plan: self, values, rest_sums, chosen: Vec::new(), record: None, stop };
         walk.visit(parties, 1);
         let mut chosen = walk.record.map_or_else(Vec::new, |(_, chosen)| chosen);
         chosen.resize(parties, 0);
@@ -185,6 +186,7 @@ struct Walk<'a, T> {
     rest_sums: Vec<Vec<T>>,
     chosen: Vec<usize>,
     record: Option<(T, Vec<usize>)>,
+    stop: Stop<'a>,
 }
 
 impl<T: Number> Walk<'_, T> {
@@ -197,7 +199,7 @@ impl<T: Number> Walk<'_, T> {
         if self.record.as_ref().is_none_or(|(record, _)| total > *record) {
             self.record = Some((total, self.chosen.clone()));
         }
-        if left == 0 {
+        if left == 0 || self.stop.is_requested() {
             return;
         }
         let plan = self.plan;

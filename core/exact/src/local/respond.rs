@@ -7,9 +7,10 @@
 
 use super::integers::Number;
 use super::levels::{Level, Transfer};
+use super::stop::Stop;
 
 /// The most choices at the end whose own optimum is found in order to prune.
-const MAX_CEILINGS: usize = 12;
+const MAX_TAIL_BOUNDS: usize = 12;
 /// Long rows are padded with zeros to a multiple of this, to fill whole vector registers.
 const PADDING: usize = 16;
 
@@ -24,20 +25,21 @@ pub(super) struct Endgame<'a, T> {
     level: &'a Level,
     /// The number of outcomes of each of the responder's settings, unless it is always 2.
     responses: Option<&'a [usize]>,
-    /// The coefficients that the rows and ceilings were made from.
+    /// The coefficients that the rows and the bounds on their tails were made from.
     source: Vec<T>,
     /// What each outcome of each choice adds.
     rows: Vec<Vec<Vec<T>>>,
     /// The most that the choices from each one on can add, where it is known.
-    ceilings: Vec<Option<T>>,
+    tail_bounds: Vec<Option<T>>,
     /// v before each choice, and after the last.
     faced: Vec<Vec<T>>,
     outcomes: Vec<u8>,
     pub lead: Option<Lead<T>>,
+    pub stop: Stop<'a>,
 }
 
 impl<'a, T: Number> Endgame<'a, T> {
-    pub fn new(level: &'a Level, responses: &'a [usize]) -> Self {
+    pub fn new(level: &'a Level, responses: &'a [usize], stop: Stop<'a>) -> Self {
         let settings = level.size - 1;
         let zeros = vec![
             T::zero();
@@ -49,10 +51,11 @@ impl<'a, T: Number> Endgame<'a, T> {
             responses: responses.iter().any(|&outcomes| outcomes > 2).then_some(responses),
             source: Vec::new(),
             rows: level.choices.iter().map(|choice| vec![zeros.clone(); choice.outcomes.len()]).collect(),
-            ceilings: vec![None; choices],
+            tail_bounds: vec![None; choices],
             faced: vec![zeros; choices + 1],
             outcomes: vec![0; choices],
             lead: None,
+            stop,
         }
     }
 
@@ -71,20 +74,20 @@ impl<'a, T: Number> Endgame<'a, T> {
             rows.iter_mut().zip(&choice.outcomes).for_each(|(row, transfers)| fill(row, transfers, source));
         }
         let (choices, lead) = (self.rows.len(), self.lead.take());
-        for first in (0..choices).rev().take(MAX_CEILINGS.min(choices.saturating_sub(2) / 2)) {
+        for first in (0..choices).rev().take(MAX_TAIL_BOUNDS.min(choices.saturating_sub(2) / 2)) {
             self.faced[first].fill(T::zero());
-            self.ceilings[first] = None;
+            self.tail_bounds[first] = None;
             self.branch(first, Task::WHOLE);
-            self.ceilings[first] = self.lead.take().map(|lead| lead.value);
+            self.tail_bounds[first] = self.lead.take().map(|lead| lead.value);
         }
         self.lead = lead;
     }
 
     fn branch(&mut self, choice: usize, task: Task) -> bool {
         let last = choice == self.rows.len();
-        if last || (self.lead.is_some() && self.ceilings[choice].is_some()) {
+        if last || (self.lead.is_some() && self.tail_bounds[choice].is_some()) {
             let mut value = worth(self.responses, &self.faced[choice]);
-            self.ceilings.get(choice).into_iter().flatten().for_each(|ceiling| value += ceiling);
+            self.tail_bounds.get(choice).into_iter().flatten().for_each(|bound| value += bound);
             if self.lead.as_ref().is_some_and(|lead| value <= lead.value) {
                 return false;
             }
@@ -93,6 +96,9 @@ impl<'a, T: Number> Endgame<'a, T> {
                     Some(Lead { value, outcomes: self.outcomes.clone(), faced: self.faced[choice].clone() });
                 return true;
             }
+        }
+        if self.stop.is_requested() {
+            return false;
         }
         let (outcomes, task) = task.split(self.rows[choice].len());
         let mut improved = false;

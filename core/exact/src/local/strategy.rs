@@ -70,7 +70,7 @@ impl Strategy {
             terms
                 .clone()
                 .zip(&weights)
-                .flat_map(|((_, value), weight)| value.terms().map(move |part| (part, weight)))
+                .flat_map(|((_, value), weight)| value.parts().map(move |part| (part, weight)))
         };
         let denominator =
             common_denominator(parts().map(|((_, q), _)| q.denom()), u64::MAX).unwrap_or_default();
@@ -79,7 +79,7 @@ impl Strategy {
             *numerators.entry(radicand.clone()).or_default() +=
                 q.numer() * weight * (&denominator / q.denom());
         }
-        Surd::from_terms(
+        Surd::from_parts(
             numerators.into_iter().map(|(radicand, sum)| (radicand, (sum, denominator.clone()).into())),
         )
     }

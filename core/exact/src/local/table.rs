@@ -23,12 +23,18 @@ impl StrategyTable {
 
     /// The C(N+3, 3) rows for N parties with two ±1 observables each. The columns are in the order of the
     /// `symmetric [...]` notation.
+    ///
+    /// # Errors
+    /// Past 39 parties.
     pub fn symmetric(parties: usize) -> Result<Self, LocalBoundError> {
         let scenario = Scenario::uniform(parties, 2, 2).map_err(|_| LocalBoundError::TableTooLarge)?;
         Self::up_to_permutation(&scenario, Self::MAX_ENTRIES)
     }
 
     /// The table of an expression. If that is not symmetric, the columns are its terms but the constant.
+    ///
+    /// # Errors
+    /// Past [`MAX_ENTRIES`](Self::MAX_ENTRIES).
     pub fn of(expression: &Expression) -> Result<Self, LocalBoundError> {
         Self::within(expression, Self::MAX_ENTRIES)
     }
@@ -49,6 +55,21 @@ impl StrategyTable {
                 return Ok(Self { columns, entries });
             }
         }
+    }
+
+    /// One party's strategies, the last setting fastest, with a column for each of its letters. Every
+    /// vertex of the local polytope is a product of such rows.
+    pub(super) fn of_party(scenario: &Scenario, party: Party, max_entries: usize) -> Option<Self> {
+        let letters = scenario.letters(party);
+        let strategies = scenario.party_strategies(party, max_entries / letters.clone().count())?;
+        let entries = strategies.iter().flat_map(|answers| {
+            letters.clone().map(|letter| i64::from(scenario.answer_value(party, answers, letter)))
+        });
+        Some(Self { entries: entries.collect(), columns: letters.map(|letter| vec![Some(letter)]).collect() })
+    }
+
+    pub(super) fn row(&self, index: usize) -> &[i64] {
+        &self.entries[index * self.columns.len()..][..self.columns.len()]
     }
 
     /// The columns of the table of an expression that is known to have one.

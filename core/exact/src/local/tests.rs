@@ -165,3 +165,23 @@ fn the_symmetric_table_has_one_row_for_each_multiset() {
     assert_eq!(StrategyTable::symmetric(8).unwrap().rows().len(), 165);
     assert_eq!(StrategyTable::symmetric(60), Err(LocalBoundError::TableTooLarge));
 }
+
+#[test]
+fn every_search_gives_up_when_told_to_and_keeps_nothing() {
+    use std::sync::atomic::AtomicBool;
+    let ring: Vec<_> = (1..=40).map(|x| format!("A{x}*B{x} + 2*A{x}*B{}", x % 40 + 1)).collect();
+    for (text, bound) in [
+        ("maximise: A1*B1 + A1*B2 + A2*B1 - 3*A2*B2".to_owned(), 4),
+        ("parties: 30; maximise: symmetric(A1*B1 - A2)".into(), 465),
+        (format!("maximise: {}", ring.join(" + ")), 120),
+    ] {
+        let (spec, stop) = (Spec::parse(&text).unwrap(), AtomicBool::new(true));
+        assert_eq!(spec.local_bound_until(&stop), Err(LocalBoundError::Cancelled));
+        assert_eq!(spec.best_local_model_until(&stop), Err(LocalBoundError::Cancelled));
+        assert_eq!(*spec.local_bound_until(&AtomicBool::new(false)).unwrap().value(), bound.into());
+    }
+    let spec = Spec::parse("maximise: A1 + B1; given: A1*B1 = -1").unwrap();
+    assert_eq!(*spec.local_bound().unwrap().value(), 2.into());
+    assert_eq!(spec.best_local_model_until(&AtomicBool::new(true)), Err(LocalBoundError::Cancelled));
+    assert_eq!(*spec.best_local_model().unwrap().unwrap().value(), 0.into());
+}

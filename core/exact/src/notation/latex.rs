@@ -2,12 +2,16 @@
 
 use num_traits::{One, Signed};
 
-use super::{Notation, Operator};
-use crate::language::signed_sum_with;
+use super::Notation;
+use crate::language::operator::Operator;
+use crate::surd::signed_sum_with;
 use crate::{Party, Spec, SpecError, Surd};
 
 impl Spec {
     /// The inequality as a LaTeX formula. With no declared bound it is the expression alone.
+    ///
+    /// # Errors
+    /// If the notation cannot state the inequality, or if it would have too many terms.
     pub fn to_latex(&self, notation: Notation) -> Result<String, SpecError> {
         let expression = self.expression();
         let terms = match notation {

@@ -1,18 +1,16 @@
 //! The ways to write one Bell expression, and the exact changes between them.
 
 mod latex;
-mod operator;
 mod probability;
-mod symmetric;
 
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use operator::{Operator, OperatorSum, product_text, reading_order};
 pub use probability::Event;
-pub(crate) use symmetric::symmetric_row;
 
-use crate::language::{Meter, signed_sum};
+use crate::language::Meter;
+use crate::language::operator::{Operator, product_text};
+use crate::surd::signed_sum;
 use crate::{Budget, Expression, Spec, SpecError, Surd};
 
 /// A way to write a Bell expression.
@@ -69,6 +67,9 @@ impl FromStr for Notation {
 
 impl Expression {
     /// The expression in the spec language, in the given notation.
+    ///
+    /// # Errors
+    /// If the notation cannot state the expression, or if it would have too many terms.
     pub fn to_text(&self, notation: Notation) -> Result<String, SpecError> {
         if notation == Notation::Symmetric {
             return Ok(self.bracket_text(&self.required_symmetric_rows()?));
@@ -102,6 +103,9 @@ impl Expression {
 
 impl Spec {
     /// Like [`to_source`](Self::to_source), with the inequality in the given notation.
+    ///
+    /// # Errors
+    /// As [`Expression::to_text`].
     pub fn to_source_in(&self, notation: Notation) -> Result<String, SpecError> {
         Ok(self.source_with(&self.expression().to_text(notation)?))
     }

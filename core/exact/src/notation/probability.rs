@@ -2,8 +2,7 @@
 
 use num_traits::One;
 
-use super::operator::{Products, substitute};
-use super::{Operator, OperatorSum, reading_order};
+use crate::language::operator::{Operator, OperatorSum, Products, reading_order, substitute};
 use crate::language::{Meter, counted};
 use crate::{Budget, Expression, Party, Scenario, Setting, SpecError, Surd};
 
@@ -12,6 +11,9 @@ pub type Event = Vec<Option<(Setting, usize)>>;
 
 impl Expression {
     /// Σ c·⟨correlator⟩. A correlator has for each party a setting, or `None` if it is left out.
+    ///
+    /// # Errors
+    /// If a correlator has the wrong length, or a setting that is missing or has more than two outcomes.
     pub fn from_correlators(
         scenario: &Scenario,
         terms: impl IntoIterator<Item = (Vec<Option<Setting>>, Surd)>,
@@ -24,6 +26,9 @@ impl Expression {
     }
 
     /// Σ c·P(event). An event that leaves out every party is the constant 1.
+    ///
+    /// # Errors
+    /// If an event has the wrong length, or a setting or an outcome that the scenario lacks.
     pub fn from_probabilities(
         scenario: &Scenario,
         terms: impl IntoIterator<Item = (Event, Surd)>,
@@ -41,6 +46,9 @@ impl Expression {
 
     /// The coefficients that are not 0 in the Collins–Gisin basis: joint and marginal probabilities
     /// without the last outcome of any setting, and a constant.
+    ///
+    /// # Errors
+    /// If there would be too many terms.
     pub fn collins_gisin(&self) -> Result<Vec<(Event, Surd)>, SpecError> {
         self.collins_gisin_products().map(events)
     }
@@ -49,6 +57,9 @@ impl Expression {
     ///
     /// Many such tables agree on all no-signalling boxes. This is the one that spreads each marginal
     /// evenly over the other parties' settings, so it has every symmetry of the expression.
+    ///
+    /// # Errors
+    /// If there would be too many terms.
     pub fn probability_table(&self) -> Result<Vec<(Event, Surd)>, SpecError> {
         self.probability_products().map(events)
     }

@@ -55,8 +55,8 @@ impl fmt::Display for Surd {
             let size = coefficient.abs();
             text += &match (radicand.is_one(), size.is_one()) {
                 (true, _) => rational_text(&size, out.alternate()),
-                (false, true) => format!("sqrt({radicand})"),
-                (false, false) => format!("{}*sqrt({radicand})", rational_text(&size, out.alternate())),
+                (false, true) => radicand.to_string(),
+                (false, false) => format!("{}*{radicand}", rational_text(&size, out.alternate())),
             };
         }
         out.pad(if text.is_empty() { "0" } else { &text })

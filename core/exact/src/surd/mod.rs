@@ -3,8 +3,11 @@
 //! Such roots are linearly independent over the rationals, so the form is unique and equality is
 //! equality of terms. A sign is found by narrowing an interval, which ends because the sum is not 0.
 
+mod angle;
 mod decimal;
 mod operators;
+mod radicand;
+mod sums;
 
 use std::cmp::Ordering;
 
@@ -13,14 +16,18 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-/// Trial division stops here, which settles the square part of any number below its cube.
-const LARGEST_TRIAL_DIVISOR: u64 = 1 << 20;
+pub(crate) use angle::half_root;
+use radicand::Radicand;
+pub(crate) use sums::{signed_sum, signed_sum_with, sum_over_denominator};
 
 /// An exact real number: a rational combination of square roots, such as 872 − 48√2.
+///
+/// Sums, products and comparisons are exact. [`parse_number`](crate::parse_number) makes one from text, and
+/// reads back what one prints.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Surd {
     /// Square-free radicands in increasing order, each with its coefficient, which is never 0.
-    terms: Vec<(BigUint, BigRational)>,
+    terms: Vec<(Radicand, BigRational)>,
 }
 
 /// The side toward which a number is rounded.
@@ -48,7 +55,7 @@ impl Surd {
         let product = (square.numer() * square.denom()).to_biguint()?;
         let mut result = Self::zero();
         if !product.is_zero() {
-            let (root, radicand) = split_square(product)?;
+            let (root, radicand) = Radicand::of(product)?;
             result.add_term(radicand, BigRational::new(root.into(), square.denom().clone()));
         }
         Some(result)
@@ -56,11 +63,23 @@ impl Surd {
 
     /// The pairs (n, q) of the terms q√n, by increasing n.
     pub fn terms(&self) -> impl ExactSizeIterator<Item = (&BigUint, &BigRational)> {
+        self.parts().map(|(radicand, coefficient)| (radicand.value(), coefficient))
+    }
+
+    /// The same, with all that is known of each radicand.
+    pub(crate) fn parts(&self) -> impl ExactSizeIterator<Item = (&Radicand, &BigRational)> {
         self.terms.iter().map(|(radicand, coefficient)| (radicand, coefficient))
     }
 
     /// The inverse of [`terms`](Self::terms), for radicands that are known to be square-free.
     pub(crate) fn from_terms(terms: impl IntoIterator<Item = (BigUint, BigRational)>) -> Self {
+        Self::from_parts(
+            terms.into_iter().map(|(radicand, coefficient)| (Radicand::new(radicand), coefficient)),
+        )
+    }
+
+    /// The inverse of [`parts`](Self::parts).
+    pub(crate) fn from_parts(terms: impl IntoIterator<Item = (Radicand, BigRational)>) -> Self {
         let mut sum = Self::zero();
         terms.into_iter().for_each(|(radicand, coefficient)| sum.add_term(radicand, coefficient));
         sum
@@ -152,7 +171,7 @@ impl Surd {
     /// Integers with low ≤ 2^bits · self ≤ high.
     fn enclosure(&self, bits: usize) -> (BigInt, BigInt) {
         let (mut low, mut high) = (BigInt::zero(), BigInt::zero());
-        for (radicand, coefficient) in &self.terms {
+        for (radicand, coefficient) in self.terms() {
             let numerator = coefficient.numer().magnitude();
             let root = ((numerator * numerator * radicand) << (2 * bits)).sqrt();
             let below = BigInt::from(root / coefficient.denom().magnitude());
@@ -178,19 +197,19 @@ impl Surd {
     fn conjugate(&self) -> Option<Self> {
         // Shrink the root until it divides each radicand or is prime to it.
         let mut root = self.terms().find(|(radicand, _)| !radicand.is_one())?.0.clone();
-        for (radicand, _) in &self.terms {
+        for (radicand, _) in self.terms() {
             let common = root.gcd(radicand);
             if !common.is_one() {
                 root = common;
             }
         }
-        let negated = |(n, q): (&BigUint, &BigRational)| {
-            (n.clone(), if n.is_multiple_of(&root) { -q } else { q.clone() })
+        let negated = |(n, q): (&Radicand, &BigRational)| {
+            (n.clone(), if n.value().is_multiple_of(&root) { -q } else { q.clone() })
         };
-        Some(Self { terms: self.terms().map(negated).collect() })
+        Some(Self { terms: self.parts().map(negated).collect() })
     }
 
-    fn add_term(&mut self, radicand: BigUint, coefficient: BigRational) {
+    fn add_term(&mut self, radicand: Radicand, coefficient: BigRational) {
         match self.terms.binary_search_by(|(present, _)| present.cmp(&radicand)) {
             Ok(place) => {
                 let present = &mut self.terms[place].1;
@@ -222,34 +241,6 @@ fn times(p: &BigRational, q: &BigRational) -> BigRational {
     }
 }
 
-/// Writes a positive n as r²·s with s square-free, and returns (r, s).
-fn split_square(mut rest: BigUint) -> Option<(BigUint, BigUint)> {
-    let (mut root, mut radicand) = (BigUint::one(), BigUint::one());
-    for divisor in 2..=LARGEST_TRIAL_DIVISOR {
-        // With no factor below its cube root, the rest is 1, p, pq or p².
-        let settled = rest < BigUint::from(divisor.pow(3));
-        if settled || divisor.is_power_of_two() {
-            let candidate = rest.sqrt();
-            if &candidate * &candidate == rest {
-                return Some((root * candidate, radicand));
-            }
-        }
-        if settled {
-            return Some((root, radicand * rest));
-        }
-        while (&rest % divisor).is_zero() {
-            rest /= divisor;
-            if (&rest % divisor).is_zero() {
-                rest /= divisor;
-                root *= divisor;
-            } else {
-                radicand *= divisor;
-            }
-        }
-    }
-    None
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -263,6 +254,11 @@ mod tests {
         assert_eq!(root(72), Surd::from(6) * root(2));
         assert_eq!(root(6) * root(10), Surd::from(2) * root(15));
         assert_eq!(root(1_000_003 * 1_000_003 * 3), Surd::from(1_000_003) * root(3));
+        let (p, q) = (1_000_000_007i64, 998_244_353i64);
+        assert_eq!(
+            Surd::sqrt(&BigRational::from_integer(BigInt::from(p) * p * q * 12i64)),
+            Some(Surd::from(2 * p) * root(3 * q))
+        );
         assert_eq!(Surd::sqrt(&BigRational::from_integer((-1).into())), None);
     }
 

@@ -5,16 +5,15 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
 use num_bigint::{BigInt, BigUint};
-use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Surd, times};
+use super::{Radicand, Surd, times};
 
 impl From<BigRational> for Surd {
     fn from(rational: BigRational) -> Self {
         let mut result = Self::zero();
-        result.add_term(BigUint::one(), rational);
+        result.add_term(Radicand::new(BigUint::one()), rational);
         result
     }
 }
@@ -87,10 +86,10 @@ impl Mul for &Surd {
         for (m, p) in &self.terms {
             for (n, q) in &other.terms {
                 if m.is_one() || n.is_one() {
-                    product.add_term(m * n, times(p, q));
+                    product.add_term(if m.is_one() { n } else { m }.clone(), times(p, q));
                 } else {
-                    let common = m.gcd(n);
-                    product.add_term((m / &common) * (n / &common), p * q * BigInt::from(common));
+                    let (common, radicand) = m.times(n);
+                    product.add_term(radicand, p * q * BigInt::from(common));
                 }
             }
         }

@@ -7,8 +7,9 @@ use std::collections::BTreeMap;
 use num_rational::BigRational;
 use num_traits::Zero;
 
+use super::error::counted;
+use super::limits::Meter;
 use crate::expression::{all_alike, arrangement_count, sorted};
-use crate::language::{Meter, counted};
 use crate::{Expression, ExpressionError, Letter, Party, Scenario, Setting, SpecError, Surd, Term};
 
 /// One party's factor in a product.

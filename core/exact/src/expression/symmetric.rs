@@ -3,7 +3,6 @@
 //! In `[α₁, α₂; α₁₁, α₁₂, α₂₂; ...]`, entry j (from 0) of row k multiplies the sum of all distinct
 //! k-party correlators in which j parties use setting 2.
 
-use super::Operator;
 use crate::{Expression, ExpressionError, Letter, Scenario, ScenarioError, Setting, Surd, Term};
 
 impl Expression {
@@ -55,11 +54,11 @@ fn orbit(parties: usize, order: usize, twos: usize) -> Term {
     std::iter::repeat_n(None, parties - order).chain(letters).collect()
 }
 
-/// The operators that each entry of a row multiplies, if the row has the right length.
+/// The settings of the correlator that each entry of a row multiplies, if the row has the right length.
 pub(crate) fn symmetric_row(
     order: usize,
     length: usize,
-) -> Result<impl Iterator<Item = Vec<Operator>>, ExpressionError> {
+) -> Result<impl Iterator<Item = Vec<Setting>>, ExpressionError> {
     check_row(order, length)?;
-    Ok((0..length).map(move |twos| settings(order, twos).map(Operator::Observable).collect()))
+    Ok((0..length).map(move |twos| settings(order, twos).collect()))
 }

@@ -4,11 +4,14 @@
 //! An expression that no exchange of parties changes keeps one term for each orbit, which is what
 //! lets it have fifty parties.
 
+mod symmetric;
+
 use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
+pub(crate) use self::symmetric::symmetric_row;
 use crate::{Letter, Party, Scenario, ScenarioError, Surd};
 
 /// A product of letters: for each party its letter, or `None` for the identity.
