@@ -5,6 +5,7 @@ use std::path::Path;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use bellspec_exact::{MAX_SPEC_BYTES, Spec, SpecError, parse_number, text};
 
+use crate::local::{best_local_model, local_bound};
 use crate::{Error, Place, Progress, Result, Silent, catalog};
 
 /// The most characters that are shown on either side of a mistake, and of the mistake itself.
@@ -14,11 +15,18 @@ const CONTEXT: usize = 120;
 ///
 /// A file's declared bound is checked, and a mistake is shown on its line. A name comes before a file of
 /// the same name, which `./chsh` reaches.
+///
+/// # Errors
+/// [`Error::File`] if the file cannot be read, and [`Error::Invalid`] for an unknown name, a mistake in the
+/// text or a declared bound that is false.
 pub fn load_spec(name_or_path: impl AsRef<Path>) -> Result<Spec> {
     load_spec_with(name_or_path, &Silent)
 }
 
 /// Like [`load_spec`], and hands each warning about a file to [`Progress::warning`].
+///
+/// # Errors
+/// As [`load_spec`], and [`Error::Cancelled`].
 pub fn load_spec_with(name_or_path: impl AsRef<Path>, progress: &dyn Progress) -> Result<Spec> {
     let spec = load_unchecked(name_or_path.as_ref(), progress).and_then(|loaded| loaded.checked(progress));
     spec.map_err(Error::into_invalid)
@@ -69,9 +77,11 @@ impl Unchecked {
 
     /// The spec, if its declared bound holds. One that is not attained gives a warning.
     pub fn checked(&self, progress: &dyn Progress) -> Result<Spec> {
-        if let (Some(text), Some(_)) = (&self.text, self.spec.declared_bound()) {
-            // The result is kept, and the check below reports a refusal at its place.
-            let _ = crate::local_bound(&self.spec, progress);
+        if let (Some(text), Some(declared)) = (&self.text, self.spec.declared_bound()) {
+            // The results are kept, and the check below reports a refusal at its place.
+            if local_bound(&self.spec, progress).is_ok_and(|plain| plain.value() != declared) {
+                let _ = best_local_model(&self.spec, progress);
+            }
             progress.proceed()?;
             let slack = self.spec.check_declared_bound().map_err(|mistake| text.refusal(mistake))?;
             slack.iter().for_each(|slack| progress.warning(&text.shown(slack)));
@@ -80,15 +90,24 @@ impl Unchecked {
     }
 }
 
+/// A mistake in a part of a spec that was given on its own, such as a state. `name` says what the text is.
+#[cfg(feature = "solvers")]
+pub(crate) fn mistake_in(name: &str, source: &str, mistake: SpecError) -> Error {
+    refusal(in_context(&mistake, source, name), source, None, mistake)
+}
+
+fn refusal(shown: String, source: &str, file: Option<String>, mistake: SpecError) -> Error {
+    let (line, column) = mistake.position(source).map(|(l, c)| (l as u64, c as u64)).unzip();
+    Error::Spec { shown, mistake: Box::new(mistake), place: Box::new(Place { file, line, column }) }
+}
+
 impl Text {
     fn shown(&self, remark: &SpecError) -> String {
         in_context(remark, &self.source, self.file.as_deref().unwrap_or("the spec"))
     }
 
     fn refusal(&self, mistake: SpecError) -> Error {
-        let (line, column) = mistake.position(&self.source).map(|(l, c)| (l as u64, c as u64)).unzip();
-        let place = Box::new(Place { file: self.file.clone(), line, column });
-        Error::Spec { shown: self.shown(&mistake), mistake: Box::new(mistake), place }
+        refusal(self.shown(&mistake), &self.source, self.file.clone(), mistake)
     }
 }
 
@@ -127,16 +146,17 @@ fn unknown_name(name: &str) -> Error {
 
 /// The message, and under it the line with carets. Of a very long line only the part near them is shown.
 fn in_context(error: &SpecError, source: &str, name: &str) -> String {
-    let (Some(span), Some((line, column))) = (error.span(), error.position(source)) else {
+    let (Some(span), Some((line, column)), Some(whole)) =
+        (error.span(), error.position(source), error.line_span(source))
+    else {
         return format!("{name}: {error}");
     };
-    let on_line = |character: &char| !matches!(character, '\n' | '\r');
-    let before: Vec<_> = source[..span.start].chars().rev().take_while(on_line).take(CONTEXT).collect();
+    let before: Vec<_> = source[whole.start..span.start].chars().rev().take(CONTEXT).collect();
     let mut shown: String = before.into_iter().rev().collect();
     let start = shown.len();
-    shown.extend(source[span.clone()].chars().take_while(on_line).take(CONTEXT));
+    shown.extend(source[span.start..span.end.min(whole.end)].chars().take(CONTEXT));
     let end = shown.len();
-    shown.extend(source[span.start + end - start..].chars().take_while(on_line).take(CONTEXT));
+    shown.extend(source[span.start + end - start..whole.end].chars().take(CONTEXT));
     let snippet =
         Snippet::source(shown).line_start(line).annotation(AnnotationKind::Primary.span(start..end));
     let title = Level::ERROR.no_name().primary_title(format!("{name}:{line}:{column}: {error}"));

@@ -75,3 +75,99 @@ fn an_optimised_curve_lies_between_the_fixed_ones_and_the_ceiling() {
     }
     assert!(best.points()[2].fidelity.to_f64() > fixed.points()[2].fidelity.to_f64() + 0.02);
 }
+
+const CHSH: &str = "A1*B1 + A1*B2 + A2*B1 - A2*B2";
+const TARGET: &str = "state: ghz(2); measurements: A: [Z, X], B: [angle(pi/4), angle(-pi/4)];";
+
+#[test]
+fn a_huge_constant_only_shifts_the_curve() {
+    let options = CurveOptions::from(swap()).points(3);
+    let [plain, shifted] = ["0", "1e17"].map(|constant| {
+        Curve::new(&Spec::parse(&format!("maximise: {CHSH} + {constant}; {TARGET}")).unwrap(), &options)
+            .unwrap()
+    });
+    let shift = parse_number("1e17").unwrap();
+    for (plain, shifted) in plain.points().iter().zip(shifted.points()) {
+        assert!((&(&shifted.value - &shift) - &plain.value).to_f64().abs() < 1e-8);
+        assert!((plain.fidelity.to_f64() - shifted.fidelity.to_f64()).abs() < 1e-5);
+        assert!((plain.ceiling - shifted.ceiling).abs() < 1e-8);
+    }
+    let [first, second] = [&plain, &shifted].map(|curve| curve.trivial().crossing.clone().unwrap());
+    assert!((second - shift - first).to_f64().abs() < 1e-5);
+    assert!(
+        bellspec::curves_to_csv([("shifted", &shifted)]).unwrap().contains("\n100000000000000002.41421356")
+    );
+    assert!(
+        FidelityPlot::default().curve("shifted", &shifted).to_svg().unwrap().contains("less its constant")
+    );
+}
+
+#[test]
+fn a_curve_keeps_to_the_side_constraints_and_says_so() {
+    let curve = |text: String| {
+        Curve::new(&Spec::parse(&text).unwrap(), &CurveOptions::from(swap()).points(3)).unwrap()
+    };
+    let half = curve(format!("maximise: A1*B1 + A1*B2; given: A2*B1 - A2*B2 >= 1.41; {TARGET}"));
+    assert_eq!(half.points()[0].value, parse_number("0.59").unwrap());
+    assert!(half.points()[2].fidelity.to_f64() > 0.99 && half.why_no_ceiling().is_none());
+    assert!(half.points().iter().all(|point| point.fidelity.to_f64() <= point.ceiling));
+    assert!(FidelityPlot::default().curve("half", &half).to_svg().unwrap().contains("given the constraints"));
+    assert!(
+        bellspec::curves_to_csv([("half", &half)]).unwrap().ends_with(",half,A2*B1 - A2*B2 - 1.41 >= 0\n")
+    );
+
+    let nonlocal = curve(format!("maximise: A1*B1 + A1*B2; given: {CHSH} >= 2.8; {TARGET}"));
+    assert!(nonlocal.why_no_ceiling().is_some() && nonlocal.points()[0].fidelity.to_f64() > 0.9);
+    let svg = FidelityPlot::default().curve("nonlocal", &nonlocal).ceiling(true).to_svg().unwrap();
+    assert!(!svg.contains("ceiling"));
+}
+
+#[test]
+fn a_label_is_never_a_formula_and_a_number_stays_one() {
+    let spec = Spec::parse(&format!("minimise: -({CHSH}); {TARGET}")).unwrap();
+    let curve = Curve::new(&spec, &CurveOptions::from(swap()).points(2)).unwrap();
+    let first_row =
+        |label| bellspec::curves_to_csv([(label, &curve)]).unwrap().split('\n').nth(1).unwrap().to_owned();
+    for label in ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\tx", "\rx", " =1", "-inf"] {
+        let row = first_row(label);
+        assert!(row.starts_with("-2,") && row.contains(&format!("'{label}")), "{row}");
+    }
+    assert!(first_row("-0.5").ends_with(",-0.5") && first_row("a=b").ends_with(",a=b"));
+}
+
+/// Cancels the work at its first step of the named stage.
+struct CancelAt(&'static str, std::sync::atomic::AtomicBool);
+
+impl bellspec::Progress for CancelAt {
+    fn stage(&self, name: &str, _: Option<u64>) {
+        self.1.fetch_or(name == self.0, std::sync::atomic::Ordering::Relaxed);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.1.load(std::sync::atomic::Ordering::Relaxed)
+    }
+}
+
+#[test]
+fn a_curve_is_cancelled_in_any_stage() {
+    for stage in ["the curve", "the crossings", "optimising the extraction"] {
+        let progress = CancelAt(stage, false.into());
+        let options = CurveOptions::default().points(2).progress(&progress);
+        assert!(matches!(Curve::new(&catalog::CHSH, &options), Err(Error::Cancelled)), "{stage}");
+    }
+}
+
+#[test]
+fn the_job_names_the_option_at_fault() {
+    use bellspec::jobs::{CurveRequest, curve};
+    let at_fault = |change: fn(&mut CurveRequest)| {
+        let mut request = CurveRequest::new("chsh");
+        change(&mut request);
+        let Err(Error::BadOption { name, .. }) = curve(&request, &bellspec::Silent) else { panic!() };
+        name
+    };
+    assert_eq!(at_fault(|request| request.points = 1), "points");
+    assert_eq!(at_fault(|request| request.extraction.clear()), "extraction");
+    assert_eq!(at_fault(|request| request.mark_label = Some("ours".into())), "mark_label");
+    assert!(matches!(Curve::new(&catalog::CHSH, &CurveOptions::default().points(1)), Err(Error::Invalid(_))));
+}

@@ -129,3 +129,39 @@ fn states_outside_the_method_are_refused() {
     assert!(matches!(refusal("|000> + i*|111>"), Error::Unsupported(_)));
     assert!(matches!(refusal("w(40)"), Error::TooLarge(_)));
 }
+
+#[test]
+fn a_design_is_cancelled_in_any_stage() {
+    use std::sync::OnceLock;
+    struct CancelIn(&'static str, OnceLock<()>);
+    impl bellspec::Progress for CancelIn {
+        fn stage(&self, name: &str, _: Option<u64>) {
+            if name == self.0 {
+                self.1.get_or_init(|| ());
+            }
+        }
+
+        fn is_cancelled(&self) -> bool {
+            self.1.get().is_some()
+        }
+    }
+    for (stage, options) in [
+        ("scanning the angle", DesignOptions::default()),
+        ("refining the angle", DesignOptions::default()),
+        ("proving the optimum exactly", at("pi/4")),
+    ] {
+        let progress = CancelIn(stage, OnceLock::new());
+        let found = design(&State::parse("w(3)").unwrap(), &options.progress(&progress));
+        assert!(matches!(found, Err(Error::Cancelled)), "{stage}");
+    }
+}
+
+#[test]
+fn the_job_refuses_options_that_conflict_and_places_a_mistake() {
+    use bellspec::jobs::{self, DesignRequest};
+    let mut request = DesignRequest::new("w(3)");
+    (request.angle, request.svg) = (Some("pi/4".into()), Some("scan.svg".into()));
+    assert!(matches!(jobs::design(&request, &bellspec::Silent), Err(Error::BadOption { name: "svg", .. })));
+    let error = jobs::design(&DesignRequest::new("|00> + |12>"), &bellspec::Silent).unwrap_err();
+    assert_eq!(error.place().unwrap().column, Some(8));
+}

@@ -89,3 +89,98 @@ fn other_faces_have_their_dimension() {
     assert!(Spec::parse("settings: 2; minimise: P(A1=0, B1=0)").unwrap().face().unwrap().is_facet());
     assert_eq!(catalog::MERMIN8.face(), Err(LocalBoundError::PolytopeTooLarge));
 }
+
+/// The best vertex of {w ≥ 0 : Σ wₖ·columnₖ = right}, by trying every set of independent columns.
+fn best_vertex(columns: &[(f64, Vec<f64>)], right: &[f64], chosen: &mut Vec<usize>) -> Option<f64> {
+    use bellspec::nalgebra::{DMatrix, DVector};
+    let mut best = None;
+    if !chosen.is_empty() {
+        let matrix = DMatrix::from_fn(right.len(), chosen.len(), |row, k| columns[chosen[k]].1[row]);
+        let (gram, right) = (matrix.transpose() * &matrix, DVector::from_column_slice(right));
+        // The entries are integers, so the determinant is 0 or at least 1.
+        if gram.determinant() < 0.5 {
+            return None;
+        }
+        let weights = gram.lu().solve(&(matrix.transpose() * &right))?;
+        if weights.min() > -1e-9 && (matrix * &weights - right).norm() < 1e-9 {
+            best = Some(chosen.iter().zip(&weights).map(|(&k, weight)| columns[k].0 * weight).sum());
+        }
+    }
+    for next in (chosen.last().map_or(0, |last| last + 1)..columns.len())
+        .filter(|_| chosen.len() < right.len())
+        .collect::<Vec<_>>()
+    {
+        chosen.push(next);
+        best = best.into_iter().chain(best_vertex(columns, right, chosen)).reduce(f64::max);
+        chosen.pop();
+    }
+    best
+}
+
+#[test]
+fn the_bound_under_side_constraints_is_the_best_vertex_of_their_polytope() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(5);
+    let (mut binding, mut infeasible) = (0, 0);
+    for round in 0..150 {
+        // A has two settings, and B has two as well or one with three outcomes. A strategy lists their outcomes.
+        let shape: &[usize] = if round % 3 == 0 { &[2, 2, 3] } else { &[2, 2, 2, 2] };
+        let count: usize = shape.iter().product();
+        let outcome = |strategy: usize, place: usize| {
+            strategy / shape[..place].iter().product::<usize>() % shape[place]
+        };
+        let sum = |rng: &mut ChaCha8Rng| {
+            let (mut text, mut values) = (String::new(), vec![0.0; count]);
+            for _ in 0..4 {
+                let (x, y, factor) =
+                    (rng.random_range(0..2), rng.random_range(2..shape.len()), rng.random_range(-3..4));
+                let (a, b) = (rng.random_range(0..2), rng.random_range(0..shape[y]));
+                text += &format!(" + {factor}*P(A{}={a}, B{}={b})", x + 1, y - 1);
+                let hits = (0..count).filter(|&s| (outcome(s, x), outcome(s, y)) == (a, b));
+                hits.for_each(|s| values[s] += f64::from(factor));
+            }
+            (text, values)
+        };
+        let (objective, values) = sum(rng);
+        let (name, sign) = [("maximise", 1.0), ("minimise", -1.0)][round % 2];
+        let mut text = format!("outcomes: A: [2, 2], B: {:?}; {name}: {objective};", &shape[2..]);
+        let mut columns: Vec<_> = values.iter().map(|value| (sign * value, vec![1.0])).collect();
+        let mut right = vec![1.0];
+        for _ in 0..rng.random_range(1..4) {
+            let ((left, values), halves) = (sum(rng), rng.random_range(-2..3));
+            let (relation, slack) = [("=", 0.0), ("<=", 1.0), (">=", -1.0)][rng.random_range(0..3)];
+            text += &format!("given: {left} {relation} {halves}/2;");
+            let entries = values.into_iter().chain(std::iter::repeat(0.0));
+            columns.iter_mut().zip(entries).for_each(|(column, entry)| column.1.push(entry));
+            columns.push((0.0, [vec![0.0; right.len()], vec![slack]].concat()));
+            right.push(f64::from(halves) / 2.0);
+        }
+        let Ok(spec) = Spec::parse(&text) else { continue };
+        let found = spec.best_local_model().unwrap().map(|model| sign * model.value().to_f64());
+        match (found, best_vertex(&columns, &right, &mut Vec::new())) {
+            (None, None) => infeasible += 1,
+            (Some(found), Some(expected)) if (found - expected).abs() < 1e-8 => {
+                binding += usize::from(found < sign * spec.local_bound().unwrap().value().to_f64());
+            }
+            pair => panic!("{pair:?} for {text}"),
+        }
+    }
+    assert!(binding > 20 && infeasible > 5, "{binding} {infeasible}");
+}
+
+#[test]
+fn a_long_search_is_cancelled_while_it_runs() {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+    struct Impatient(AtomicUsize);
+    impl bellspec::Progress for Impatient {
+        fn is_cancelled(&self) -> bool {
+            self.0.fetch_add(1, Ordering::Relaxed) > 0
+        }
+    }
+    let sign = |x: u64, y: u64| if ((x * 37 + y).pow(5) % 1009).is_multiple_of(2) { '+' } else { '-' };
+    let terms: String =
+        (1..=34).flat_map(|x| (1..=34).map(move |y| format!("{} A{x}*B{y}", sign(x, y)))).collect();
+    let spec = Spec::parse(&format!("maximise: {terms}")).unwrap();
+    assert!(matches!(bellspec::local_bound(&spec, &Impatient(0.into())), Err(bellspec::Error::Cancelled)));
+    let stop = true.into();
+    assert_eq!(spec.local_bound_until(&stop), Err(LocalBoundError::Cancelled));
+}

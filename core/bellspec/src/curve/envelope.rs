@@ -1,8 +1,9 @@
 //! The highest of several lines F ≥ aB + b, each of which holds at every Bell value.
+//!
+//! A Bell value that is a float is its excess over the expression's constant.
 
-use crate::bound::significant;
 use crate::fidelity::ExactLine;
-use crate::{Bound, FidelityBound, Rounding, Surd};
+use crate::{Bound, FidelityBound, Surd};
 
 /// A threshold is known to better than this, so a fidelity this much higher is above it.
 const MARGIN: f64 = 1e-9;
@@ -16,7 +17,13 @@ pub(super) struct Line {
 
 impl From<&FidelityBound> for Line {
     fn from(bound: &FidelityBound) -> Self {
-        Self { exact: bound.line.clone(), floats: bound.line(), extraction: bound.extraction().to_owned() }
+        let (slope, intercept) = bound.exact_line();
+        let at_constant = slope * &bound.spec.expression().constant() + intercept.clone();
+        Self {
+            exact: bound.line.clone(),
+            floats: (slope.to_f64(), at_constant.to_f64()),
+            extraction: bound.extraction().to_owned(),
+        }
     }
 }
 
@@ -25,8 +32,8 @@ impl Line {
         self.exact.at(value)
     }
 
-    pub fn height(&self, value: f64) -> f64 {
-        self.floats.0 * value + self.floats.1
+    pub fn height(&self, excess: f64) -> f64 {
+        self.floats.0 * excess + self.floats.1
     }
 }
 
@@ -47,17 +54,19 @@ impl Envelope {
         self.lines.push(line);
     }
 
-    pub fn highest(&self, value: f64) -> &Line {
-        let higher = |best: &'_ Line, line: &'_ Line| line.height(value) > best.height(value);
+    pub fn is_proven(&self) -> bool {
+        self.lines.iter().all(|line| line.exact.proven)
+    }
+
+    pub fn highest(&self, excess: f64) -> &Line {
+        let higher = |best: &'_ Line, line: &'_ Line| line.height(excess) > best.height(excess);
         self.lines.iter().fold(&self.lines[0], |best, line| if higher(best, line) { line } else { best })
     }
 
-    /// The weakest Bell value from which on the envelope is above `threshold`, rounded to so many
-    /// digits toward the stronger violation.
-    pub fn crossing(&self, threshold: f64, digits: i32) -> Option<Surd> {
+    /// The weakest excess from which on the envelope is above `threshold`.
+    pub fn crossing(&self, threshold: f64) -> Option<f64> {
         let rising = self.lines.iter().map(|line| line.floats).filter(|(slope, _)| self.sign * slope > 0.0);
         let oriented = rising.map(|(slope, intercept)| self.sign * (threshold + MARGIN - intercept) / slope);
-        let value = Surd::from_f64(self.sign * oriented.reduce(f64::min)?)?;
-        Some(significant(&value, digits, if self.sign > 0.0 { Rounding::Up } else { Rounding::Down }))
+        Some(self.sign * oriented.reduce(f64::min)?)
     }
 }

@@ -5,17 +5,28 @@
 
 mod envelope;
 mod options;
+mod span;
+mod table;
 mod trace;
 
 use self::envelope::Envelope;
 pub use self::options::CurveOptions;
-use self::trace::{Muffled, Span, Trace};
-use crate::{Bound, Error, ExtractionChoice, Result, SelfTest, Spec, Surd};
+use self::span::Span;
+pub use self::table::curves_to_csv;
+use self::trace::Trace;
+use crate::bound::float_toward;
+use crate::progress::WithoutStages;
+use crate::{Bound, Constraint, Error, ExtractionChoice, Result, SelfTest, Spec, Surd};
 
 /// A plot follows the curve and the ceiling in this many steps.
 const OUTLINE_STEPS: usize = 240;
+/// The decimals with which a ceiling or a threshold is printed.
+pub(crate) const DECIMALS: usize = 7;
 
 /// A lower bound on the fidelity for every Bell value in a range.
+///
+/// Use it for a table or a [plot](crate::FidelityPlot). For one value, [`SelfTest::bound`] is quicker, may prove a
+/// little more, and gives a certificate.
 #[derive(Clone, Debug)]
 pub struct Curve {
     spec: Spec,
@@ -23,7 +34,8 @@ pub struct Curve {
     span: Span,
     envelope: Envelope,
     points: Vec<CurvePoint>,
-    ceiling: Vec<(f64, f64)>,
+    ceiling: Vec<(Surd, f64)>,
+    why_no_ceiling: Option<String>,
     trivial: Threshold,
     entanglement: Threshold,
     warnings: Vec<String>,
@@ -39,7 +51,8 @@ pub struct CurvePoint {
     pub fidelity: Bound,
     /// The extraction whose line is the highest here.
     pub extraction: String,
-    /// The fidelity that no method can prove more than.
+    /// The fidelity of an explicit strategy with this value, which limits what any method can prove. It is
+    /// numerical, and is 1 if the curve [has none](Curve::why_no_ceiling).
     pub ceiling: f64,
 }
 
@@ -47,26 +60,35 @@ pub struct CurvePoint {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Threshold {
-    /// The fidelity.
+    /// The fidelity, which is numerical.
     pub fidelity: f64,
-    /// A Bell value from which on the bound is higher, rounded toward the stronger violation. It is
-    /// `None` if not even the target's own value gets there.
+    /// A Bell value from which on the bound is above that fidelity, even once that is rounded up to seven
+    /// decimals. It is `None` if not even the target's own value gets there.
     pub crossing: Option<Surd>,
 }
 
 impl Curve {
     /// Computes the curve, by default from the local bound to the target's value. The relaxations are
     /// built once for all points.
+    ///
+    /// # Errors
+    /// As [`SelfTest::new`] and [`SelfTest::bound`]. Also [`Error::Invalid`] if the target does not violate the
+    /// inequality, if the range runs the wrong way, or for too few or too many points.
     pub fn new(spec: &Spec, options: &CurveOptions) -> Result<Self> {
+        Self::compute(spec, options).map_err(Error::into_invalid)
+    }
+
+    /// [`new`](Self::new), with errors that keep the option at fault.
+    pub(crate) fn compute(spec: &Spec, options: &CurveOptions) -> Result<Self> {
         options.check()?;
         let (asked, progress) = (options.fidelity, options.fidelity.settings.progress);
-        let muffled = Muffled(progress);
+        let quiet = WithoutStages(progress);
         // An optimised extraction takes seconds for each value, so the points get the fixed ones.
         let optimises = matches!(asked.extraction, ExtractionChoice::Best | ExtractionChoice::Optimised);
         let quick = if optimises { asked.extraction(ExtractionChoice::Best).effort(0.0) } else { asked };
         progress.stage("building the relaxation", None);
-        let quick = SelfTest::new(spec, &quick.progress(&muffled))?;
-        let (ideal, span) = (quick.ideal(), Span::new(spec, quick.ideal().value(), options)?);
+        let quick = SelfTest::new(spec, &quick.progress(&quiet))?;
+        let (ideal, span) = (quick.ideal(), Span::new(spec, quick.ideal(), options)?);
         let values = span.evenly(options.points);
         let mut trace = Trace::new(&quick, &span, &[&options.through[..], &values].concat(), progress)?;
 
@@ -83,27 +105,38 @@ impl Curve {
             && (asked.effort > 0.0 || asked.extraction == ExtractionChoice::Optimised)
         {
             trace.stage("optimising the extraction", Some(searches as u64));
-            let thorough = SelfTest::new(spec, &asked.progress(&muffled))?;
+            let thorough = SelfTest::new(spec, &asked.progress(&quiet))?;
             for value in &options.through {
-                trace.add(&thorough.bound(value)?);
+                trace.solve(&thorough, value)?;
             }
             trace.search(&thorough, options.searches)?;
         }
 
         let Trace { envelope, warnings, .. } = trace;
+        let ceiling_at = |value: &Surd| quick.try_ceiling(value).unwrap_or(1.0);
         let point = |value: Surd| {
-            let (line, ceiling) = (envelope.highest(value.to_f64()), quick.ceiling(value.to_f64()));
+            let (line, ceiling) = (envelope.highest(span.excess(&value)), ceiling_at(&value));
             CurvePoint { fidelity: line.at(&value), extraction: line.extraction.clone(), ceiling, value }
         };
         let points = values.into_iter().map(point).collect();
-        let outline = span.evenly(OUTLINE_STEPS + 1).into_iter().map(|value| value.to_f64());
-        let ceiling = outline.map(|value| (value, quick.ceiling(value))).collect();
-        let [trivial, entanglement] = thresholds.map(|fidelity| Threshold {
-            fidelity,
-            crossing: envelope.crossing(fidelity, span.digits()).filter(|value| span.within_reach(value)),
-        });
+        let outline = span.evenly(OUTLINE_STEPS + 1);
+        let ceiling = outline.iter().map(|value| (value.clone(), ceiling_at(value))).collect();
+        let why_no_ceiling = quick.try_ceiling(&span.to).err();
+        let [trivial, entanglement] = thresholds.map(|fidelity| Threshold::on(&envelope, &span, fidelity));
+        progress.proceed()?;
         let (spec, extraction) = (spec.clone(), asked.extraction);
-        Ok(Self { spec, extraction, span, envelope, points, ceiling, trivial, entanglement, warnings })
+        Ok(Self {
+            spec,
+            extraction,
+            span,
+            envelope,
+            points,
+            ceiling,
+            why_no_ceiling,
+            trivial,
+            entanglement,
+            warnings,
+        })
     }
 
     /// The extraction that was asked for.
@@ -118,7 +151,7 @@ impl Curve {
 
     /// The bound at any Bell value. Between the points it may be a little below what a solve would give.
     pub fn at(&self, value: &Surd) -> Bound {
-        self.envelope.highest(value.to_f64()).at(value)
+        self.envelope.highest(self.span.excess(value)).at(value)
     }
 
     /// The fidelity of the best product state, below which the bound says nothing.
@@ -136,41 +169,79 @@ impl Curve {
         &self.warnings
     }
 
+    /// The side constraints of the spec. The curve holds only for strategies that meet them.
+    pub fn conditions(&self) -> &[Constraint] {
+        self.spec.constraints()
+    }
+
+    /// Whether every line of the curve is proven. If not, the curve is an estimate.
+    pub fn is_proven(&self) -> bool {
+        self.envelope.is_proven()
+    }
+
+    /// Why there is no ceiling, if there is none. Each point then has the ceiling 1.
+    pub fn why_no_ceiling(&self) -> Option<&str> {
+        self.why_no_ceiling.as_deref()
+    }
+
     pub(crate) fn spec(&self) -> &Spec {
         &self.spec
     }
 
-    /// The local bound and the target's value.
-    pub(crate) fn frame(&self) -> (f64, f64) {
-        (self.span.local, self.span.ideal.to_f64())
+    /// The local bound under the side constraints, if there is one.
+    pub(crate) fn local_bound(&self) -> Option<&Surd> {
+        self.span.local.as_ref()
     }
 
-    pub(crate) fn outline(&self) -> Vec<(f64, f64)> {
-        self.ceiling.iter().map(|&(value, _)| (value, self.envelope.highest(value).height(value))).collect()
+    /// The Bell values at which the curve starts and ends by default.
+    pub(crate) fn frame(&self) -> (&Surd, &Surd) {
+        (&self.span.weakest, &self.span.ideal)
+    }
+
+    /// A Bell value as a decimal at which the bound is no lower.
+    pub(crate) fn value_text(&self, value: &Surd) -> String {
+        let decimal = self.span.decimal(value);
+        short_float(&decimal).map_or_else(|| format!("{decimal:#}"), |float| float.to_string())
+    }
+
+    /// The same as a float.
+    pub(crate) fn value_float(&self, value: &Surd) -> f64 {
+        short_float(&self.span.decimal(value))
+            .unwrap_or_else(|| float_toward(value, self.span.toward_violation))
+    }
+
+    /// The pairs (Bell value, fidelity) that a plot joins.
+    pub(crate) fn outline(&self) -> Vec<(Surd, f64)> {
+        let height = |excess| self.envelope.highest(excess).height(excess);
+        self.ceiling.iter().map(|(value, _)| (value.clone(), height(self.span.excess(value)))).collect()
     }
 
     /// The ceiling from where it leaves the trivial fidelity, which has a line of its own.
-    pub(crate) fn ceiling_outline(&self) -> Vec<(f64, f64)> {
+    pub(crate) fn ceiling_outline(&self) -> Vec<(Surd, f64)> {
         let flat = self.ceiling.iter().rposition(|point| point.1 <= self.trivial.fidelity + 1e-9);
         self.ceiling[flat.unwrap_or(0)..].to_vec()
     }
 }
 
-/// The points of named curves as CSV, with the columns `value`, `fidelity`, `proven`, `ceiling`,
-/// `extraction` and `curve`. A proven fidelity is rounded down.
-pub fn curves_to_csv<'a>(curves: impl IntoIterator<Item = (&'a str, &'a Curve)>) -> Result<String> {
-    let failed =
-        |error: &dyn std::fmt::Display| Error::Failed(format!("the table could not be written: {error}"));
-    let mut rows = vec![["value", "fidelity", "proven", "ceiling", "extraction", "curve"].map(String::from)];
-    for (name, curve) in curves {
-        rows.extend(curve.points.iter().map(|point| {
-            let [value, fidelity] =
-                [point.value.to_f64(), point.fidelity.to_f64()].map(|number| number.to_string());
-            let (proven, ceiling) = (point.fidelity.is_proven().to_string(), format!("{:.9}", point.ceiling));
-            [value, fidelity, proven, ceiling, point.extraction.clone(), name.to_owned()]
-        }));
+impl Threshold {
+    fn on(envelope: &Envelope, span: &Span, fidelity: f64) -> Self {
+        let excess = envelope.crossing(rounded_up(fidelity, DECIMALS));
+        let crossing = excess.and_then(|excess| match span.crossing_at(excess)? {
+            value if span.within_reach(&value) => Some(value),
+            _ => (span.sign * (excess - span.excess(&span.ideal)) <= 0.0).then(|| span.ideal.clone()),
+        });
+        Self { fidelity, crossing }
     }
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.iter().try_for_each(|row| writer.write_record(row)).map_err(|error| failed(&error))?;
-    String::from_utf8(writer.into_inner().map_err(|error| failed(&error))?).map_err(|error| failed(&error))
+}
+
+/// A numerical ceiling or threshold as it is shown. It is rounded up, so that no bound seems to pass it that
+/// does not. The last bits of a float are noise, and do not turn 1/2 into 0.5000001.
+pub(crate) fn rounded_up(fidelity: f64, decimals: usize) -> f64 {
+    let scale = 10f64.powi(decimals as i32);
+    ((fidelity - 1e-13) * scale).ceil() / scale
+}
+
+/// The float that prints as this number, if there is one.
+fn short_float(number: &Surd) -> Option<f64> {
+    Some(number.to_f64()).filter(|&float| Surd::from_f64_decimal(float).as_ref() == Some(number))
 }

@@ -88,13 +88,19 @@ impl<'a> CurveOptions<'a> {
         Self { fidelity: self.fidelity.progress(progress), ..self }
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let limit = Self::MAX_POINTS;
         if !(2..=limit).contains(&self.points) {
-            return Err(Error::Invalid(format!("a curve has from 2 to {limit} points, not {}", self.points)));
+            return Err(Error::option(
+                "points",
+                format!("a curve has from 2 to {limit} points, not {}", self.points),
+            ));
         }
         if self.searches > limit {
-            return Err(Error::Invalid(format!("a curve has up to {limit} searches, not {}", self.searches)));
+            return Err(Error::option(
+                "searches",
+                format!("a curve has up to {limit} searches, not {}", self.searches),
+            ));
         }
         Ok(())
     }

@@ -20,7 +20,7 @@ const MAX_NPA_QUBITS: usize = 8;
 /// An upper bound within this share of the target's value meets it.
 const MET: f64 = 1e-6;
 
-/// The result of one test of a design.
+/// The result of one test of a design. Only the NPA bound is proven, and the other two are numerical.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Check {
@@ -67,7 +67,7 @@ impl fmt::Display for Check {
 }
 
 /// The checks that cost next to nothing, for choosing among angles.
-pub(super) fn is_promising(
+pub(super) fn passes_quick_checks(
     collective: &Collective,
     coefficients: &[f64],
     angle_over_pi: f64,
@@ -93,7 +93,7 @@ pub(super) fn all(
         _ => (collective.best_common_angle(&coefficients).0, " with the same measurements at every party"),
     };
     let (verdict, detail) = match found > ratio * (1.0 + TOLERANCE) {
-        true => (Verdict::Failed, format!("another strategy reaches {found:.8}")),
+        true => (Verdict::Failed, format!("the search found another strategy that reaches {found:.8}")),
         false => (Verdict::Passed, format!("the best value found{scope} is {found:.8}")),
     };
     let search = Check { name: "see-saw", verdict, value: Some(found), detail };

@@ -5,6 +5,8 @@
 //! that is Σ b(j, k)·(k + 1)·⟨G(j − 1, k + 1)⟩ = 0. Turning both axes leaves the eigenvalues alone, so
 //! the condition for M₂ follows from these.
 
+use std::collections::BTreeMap;
+
 use bellspec_exact::StrategyTable;
 
 use super::DesignOptions;
@@ -17,8 +19,9 @@ pub(super) struct Family {
     pub qubits: usize,
     /// For each free coefficient, the orbits (j, k) that have it.
     pub variables: Vec<Vec<(usize, usize)>>,
-    /// For each deterministic strategy, what each free coefficient is multiplied by: a whole number.
-    pub strategies: Vec<Vec<f64>>,
+    table: StrategyTable,
+    /// The table's rows that differ in the family's terms.
+    distinct: Vec<usize>,
 }
 
 impl Family {
@@ -35,15 +38,21 @@ impl Family {
             ));
         }
         let table = StrategyTable::symmetric(qubits).map_err(|error| Error::TooLarge(error.to_string()))?;
-        let factors = |row: &[i64]| -> Vec<i64> {
-            variables.iter().map(|own| own.iter().map(|&(j, k)| row[orbit_index(j, k) - 1]).sum()).collect()
-        };
-        let mut strategies: Vec<_> = table.rows().map(factors).collect();
-        strategies.sort_unstable();
-        strategies.dedup();
-        let strategies =
-            strategies.iter().map(|row| row.iter().map(|&factor| factor as f64).collect()).collect();
-        Ok(Self { qubits, variables, strategies })
+        let mut family = Self { qubits, variables, table, distinct: Vec::new() };
+        let rows: BTreeMap<_, _> = family.table.rows().map(|row| family.factors(row)).zip(0..).collect();
+        family.distinct = rows.into_values().collect();
+        Ok(family)
+    }
+
+    /// For each deterministic strategy that the family can tell from the others, what each free coefficient
+    /// is multiplied by.
+    pub fn strategies(&self) -> impl Iterator<Item = Vec<i64>> {
+        let rows: Vec<_> = self.table.rows().collect();
+        self.distinct.iter().map(move |&index| self.factors(rows[index]))
+    }
+
+    fn factors(&self, row: &[i64]) -> Vec<i64> {
+        self.variables.iter().map(|own| own.iter().map(|&(j, k)| row[orbit_index(j, k) - 1]).sum()).collect()
     }
 
     /// The coefficient of every orbit, the constant's 0 first.

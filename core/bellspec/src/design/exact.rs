@@ -7,33 +7,16 @@
 use bellspec_exact::Surd;
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{One, Zero};
 
 use super::conditions::Family;
 use super::program::Solution;
-use crate::strategy::collective::Number;
+use crate::Progress;
 
 /// Exact elimination is tried up to this many free coefficients, which is ten qubits with no constraint.
 pub(super) const MAX_VARIABLES: usize = 65;
 /// It is also tried only with this many distinct square roots in the conditions.
 const MAX_ROOTS: usize = 4;
-
-/// cos φ and sin φ, if φ is a multiple of π/12.
-pub(super) fn cos_and_sin(angle_over_pi: &Surd) -> Option<(Surd, Surd)> {
-    let twelfths = (angle_over_pi * &Surd::from(12)).to_rational().filter(BigRational::is_integer)?;
-    let twelfths = (twelfths.to_integer() % 24u8).to_i64()?;
-    let root = |square: i64| Surd::sqrt(&BigRational::new(square.into(), 16.into()));
-    let cos = |twelfths: i64| {
-        let folded = (twelfths + 12).rem_euclid(24) - 12;
-        let size = match folded.abs().min(12 - folded.abs()) {
-            1 => root(6)? + root(2)?,
-            5 => root(6)? - root(2)?,
-            other => root([16, 0, 12, 8, 4, 0, 0][other as usize])?,
-        };
-        Some(if folded.abs() > 6 { -size } else { size })
-    };
-    Some((cos(twelfths)?, cos(twelfths - 6)?))
-}
 
 /// The free coefficients and then Q, proven optimal, or `None` if no proof was found. Of several
 /// optimal inequalities it gives one that `suits`.
@@ -42,6 +25,7 @@ pub(super) fn optimum(
     conditions: &[Vec<Surd>],
     numerical: &Solution,
     suits: &dyn Fn(&[Surd]) -> bool,
+    progress: &dyn Progress,
 ) -> Option<Vec<Surd>> {
     let mut roots: Vec<_> = conditions.iter().flatten().flat_map(Surd::terms).map(|(root, _)| root).collect();
     roots.sort_unstable();
@@ -50,15 +34,15 @@ pub(super) fn optimum(
         return None;
     }
     let width = numerical.values.len();
-    let strategy = |row: &Vec<f64>| row.iter().chain([&0.0]).map(|&factor| Surd::whole(factor)).collect();
-    let strategies: Vec<Vec<Surd>> = family.strategies.iter().map(strategy).collect();
+    let strategy = |row: Vec<i64>| row.into_iter().chain([0]).map(Surd::from).collect();
+    let strategies: Vec<Vec<Surd>> = family.strategies().map(strategy).collect();
     let binding = || numerical.binding.iter().map(|&(index, _)| &strategies[index]);
 
     let equation = |row: &Vec<Surd>, right: i64| [&row[..], &[right.into()]].concat();
     let primal = binding().map(|row| equation(row, 1)).chain(conditions.iter().map(|row| equation(row, 0)));
     let holds =
         |values: &[Surd]| strategies.iter().all(|row| product(row, values) <= Surd::one()) && suits(values);
-    let values = Echelon::new(primal)?.solution_near(&numerical.values, &holds)?;
+    let values = Echelon::new(primal, progress)?.solution_near(&numerical.values, &holds)?;
 
     // The conditions' multipliers come first, so that those left free are redundant and may be 0.
     let rows: Vec<&Vec<Surd>> = conditions.iter().chain(binding()).collect();
@@ -71,7 +55,7 @@ pub(super) fn optimum(
         weights.iter().all(|y| *y >= Surd::zero())
             && weights.iter().cloned().sum::<Surd>() == values[width - 1]
     };
-    Echelon::new((0..width).map(column))?.solution_near(&guess.collect::<Vec<_>>(), &proves)?;
+    Echelon::new((0..width).map(column), progress)?.solution_near(&guess.collect::<Vec<_>>(), &proves)?;
     Some(values)
 }
 
@@ -83,10 +67,12 @@ fn product(row: &[Surd], values: &[Surd]) -> Surd {
 struct Echelon(Vec<(usize, Vec<Surd>)>);
 
 impl Echelon {
-    /// Each equation ends with its right-hand side. `None` if they contradict one another.
-    fn new(equations: impl Iterator<Item = Vec<Surd>>) -> Option<Self> {
+    /// Each equation ends with its right-hand side. `None` if they contradict one another, or if the work
+    /// is cancelled.
+    fn new(equations: impl Iterator<Item = Vec<Surd>>, progress: &dyn Progress) -> Option<Self> {
         let mut rows = Vec::<(usize, Vec<Surd>)>::new();
         for mut equation in equations {
+            progress.proceed().ok()?;
             for (pivot, row) in &rows {
                 let factor = -&equation[*pivot];
                 if !factor.is_zero() {
@@ -119,20 +105,5 @@ impl Echelon {
             values
         };
         [120, 120_000, 120_000_000_000].into_iter().map(with_denominator).find(|values| acceptable(values))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn exact_cosines_and_sines_match_the_floats() {
-        for twelfths in -30..30 {
-            let (cos, sin) = cos_and_sin(&Surd::fraction(twelfths, 12).unwrap()).unwrap();
-            let angle = twelfths as f64 * std::f64::consts::PI / 12.0;
-            assert!((cos.to_f64() - angle.cos()).abs() < 1e-14 && (sin.to_f64() - angle.sin()).abs() < 1e-14);
-        }
-        assert_eq!(cos_and_sin(&Surd::fraction(1, 8).unwrap()), None);
     }
 }

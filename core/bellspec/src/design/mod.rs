@@ -21,7 +21,7 @@ use num_traits::Zero;
 pub use self::checks::{Check, Verdict};
 use self::conditions::Family;
 pub use self::options::DesignOptions;
-use self::program::{Program, Solution};
+use self::program::{RatioProgram, Solution};
 use self::scan::Scan;
 use self::target::Target;
 pub use self::visibility::{RobustDesign, design_for_visibility};
@@ -51,26 +51,36 @@ pub struct Design {
 ///
 /// Every party measures M₁ = cos φ·Z + sin φ·X and M₂ = sin φ·Z − cos φ·X. Unless the options fix φ,
 /// it is the angle with the highest Q/L at which no other state does as well as the target.
+///
+/// Use it to get a self-test for a state that the catalogue lacks. Under known noise,
+/// [`design_for_visibility`] can certify more. Finding no violation is no error: [`Design::spec`] is then `None`.
+///
+/// # Errors
+/// [`Error::Unsupported`] for a state of another kind, [`Error::TooLarge`] past [`Design::MAX_QUBITS`],
+/// [`Error::Invalid`] for one qubit or for options that leave no term, [`Error::Failed`] if the linear program
+/// is not solved, and [`Error::Cancelled`].
 pub fn design(state: &State, options: &DesignOptions) -> Result<Design> {
     let target = Target::new(state)?;
     let family = Family::new(state.qubits(), options)?;
-    let program = Program::new(&family, &target.amplitudes);
+    let program = RatioProgram::new(&family, &target.amplitudes, options.progress);
     let collective = Collective::new(state.qubits());
-    let promising = |angle: f64, solution: &Solution| ties::promising(&program, &collective, angle, solution);
+    let resolved =
+        |angle: f64, solution: &Solution| ties::favouring_target(&program, &collective, angle, solution);
     let (mut scan, mut passed_over) = (Vec::new(), None);
     let (angle_over_pi, solution) = match &options.angle_over_pi {
         Some(angle) => {
             let solution = program.solve(within_one_turn(angle))?;
-            (angle.clone(), promising(within_one_turn(angle), &solution).unwrap_or(solution))
+            (angle.clone(), resolved(within_one_turn(angle), &solution).unwrap_or(solution))
         }
         None => {
             let grid = Scan::new(&program, &target.amplitudes, options)?;
-            let choice = grid.choose(&program, options.progress, &promising)?;
+            let choice = grid.choose(&program, options.progress, &resolved)?;
             (scan, passed_over) = (grid.points(), choice.passed_over);
             (choice.angle_over_pi, choice.solution)
         }
     };
     let exact = exact_optimum(&family, &target, &collective, &angle_over_pi, &solution, options);
+    options.progress.proceed()?;
     let exact_ratio = exact.as_ref().and_then(|values| values.last().cloned());
     let decimals = DECIMALS.max(11 + state.qubits() as u32 / 2);
     let values = exact
@@ -104,11 +114,13 @@ fn exact_optimum(
     numerical: &Solution,
     options: &DesignOptions,
 ) -> Option<Vec<Surd>> {
-    let (cos, sin) =
-        exact::cos_and_sin(angle_over_pi).filter(|_| family.variables.len() <= exact::MAX_VARIABLES)?;
+    let (cos, sin) = angle_over_pi
+        .cos_pi()
+        .zip(angle_over_pi.sin_pi())
+        .filter(|_| family.variables.len() <= exact::MAX_VARIABLES)?;
     options.progress.stage("proving the optimum exactly", None);
-    let is_promising = |values: &[f64]| {
-        checks::is_promising(
+    let passes = |values: &[f64]| {
+        checks::passes_quick_checks(
             collective,
             &family.coefficients(values),
             within_one_turn(angle_over_pi),
@@ -116,10 +128,15 @@ fn exact_optimum(
         )
     };
     // Where there is a choice, rounding it must not undo a passed check.
-    let must_pass = !numerical.is_unique() && is_promising(&numerical.values);
-    let suits =
-        |values: &[Surd]| !must_pass || is_promising(&values.iter().map(Surd::to_f64).collect::<Vec<_>>());
-    exact::optimum(family, &family.conditions(&target.exact_amplitudes, cos, sin), numerical, &suits)
+    let must_pass = !numerical.is_unique() && passes(&numerical.values);
+    let suits = |values: &[Surd]| !must_pass || passes(&values.iter().map(Surd::to_f64).collect::<Vec<_>>());
+    exact::optimum(
+        family,
+        &family.conditions(&target.exact_amplitudes, cos, sin),
+        numerical,
+        &suits,
+        options.progress,
+    )
 }
 
 /// φ/π modulo 2, reduced before it loses digits as a float.
@@ -142,7 +159,8 @@ impl Design {
         &self.angle_over_pi
     }
 
-    /// The target's value over the local bound.
+    /// The target's value over the local bound. It is numerical unless there is an
+    /// [`exact_ratio`](Self::exact_ratio).
     pub fn ratio(&self) -> f64 {
         self.ratio
     }
@@ -165,7 +183,9 @@ impl Design {
 
     /// The text of a `.bell` file for [`spec`](Self::spec), with the ratio and the checks as comments.
     pub fn to_source(&self) -> Option<String> {
-        let mut text = format!("// Designed by bellspec for the state below: Q/L = {:.8}.\n", self.ratio);
+        let kind = if self.exact_ratio.is_some() { "" } else { " (numerical)" };
+        let mut text =
+            format!("// Designed by bellspec for the state below: Q/L = {:.8}{kind}.\n", self.ratio);
         for check in &self.checks {
             text += &format!("// {check}\n");
         }

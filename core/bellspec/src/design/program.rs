@@ -8,10 +8,9 @@ use std::f64::consts::PI;
 
 use super::LEAST_VIOLATION;
 use super::conditions::Family;
-use super::ties::Rival;
 use crate::linear::{LinearProgram, binomial};
 use crate::strategy::lanczos::{add_scaled, dot};
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 /// The step of the central difference for the conditions' derivative, in units of π.
 const STEP: f64 = 1e-6;
@@ -41,26 +40,37 @@ impl Solution {
     }
 }
 
-pub(super) struct Program<'a> {
+/// A state that competes with the target.
+pub(super) struct Rival {
+    /// Its Bell value is the sum of these times the free coefficients.
+    pub means: Vec<f64>,
+    /// The share of the margin by which it must stay below Q.
+    pub share: f64,
+}
+
+pub(super) struct RatioProgram<'a> {
     pub family: &'a Family,
     pub amplitudes: &'a [f64],
+    pub progress: &'a dyn Progress,
     /// The unit of each variable. In these units all have the same mean square over the strategies.
     units: Vec<f64>,
+    /// The rows of the linear program: the family's strategies in those units.
     strategies: Vec<Vec<f64>>,
 }
 
-impl<'a> Program<'a> {
+impl<'a> RatioProgram<'a> {
     /// `amplitudes` are those of one ket of each weight, in a normalised state.
-    pub fn new(family: &'a Family, amplitudes: &'a [f64]) -> Self {
+    pub fn new(family: &'a Family, amplitudes: &'a [f64], progress: &'a dyn Progress) -> Self {
         let terms = |&(j, k): &(usize, usize)| binomial(family.qubits, j) * binomial(family.qubits - j, k);
         let units = family.variables.iter().map(|own| own.iter().map(terms).sum::<f64>().sqrt().recip());
         let units: Vec<f64> = units.chain([1.0]).collect();
         let scaled =
-            |row: &Vec<f64>| row.iter().chain([&0.0]).zip(&units).map(|(x, unit)| x * unit).collect();
-        Self { family, amplitudes, strategies: family.strategies.iter().map(scaled).collect(), units }
+            |row: Vec<i64>| row.into_iter().chain([0]).zip(&units).map(|(x, unit)| x as f64 * unit).collect();
+        Self { family, amplitudes, progress, strategies: family.strategies().map(scaled).collect(), units }
     }
 
     pub fn solve(&self, angle_over_pi: f64) -> Result<Solution> {
+        self.progress.proceed()?;
         let width = self.units.len();
         let (conditions, derivatives) = self.orthonormal_conditions(angle_over_pi);
         let program = self.with_equations(&conditions, width);

@@ -6,7 +6,7 @@ use bellspec_exact::Surd;
 use num_rational::BigRational;
 use rayon::prelude::*;
 
-use super::program::{Program, Solution};
+use super::program::{RatioProgram, Solution};
 use super::{DesignOptions, LEAST_VIOLATION, nearest_decimal};
 use crate::strategy::collective::local_maxima;
 use crate::{Progress, Result};
@@ -48,7 +48,7 @@ fn angle(index: usize) -> f64 {
 }
 
 impl Scan {
-    pub fn new(program: &Program, amplitudes: &[f64], options: &DesignOptions) -> Result<Self> {
+    pub fn new(program: &RatioProgram, amplitudes: &[f64], options: &DesignOptions) -> Result<Self> {
         let (count, done) = (last_index(amplitudes, options) + 1, AtomicU64::new(0));
         options.progress.stage("scanning the angle", Some(count as u64));
         let solutions = (0..count).into_par_iter().map(|index| {
@@ -66,7 +66,7 @@ impl Scan {
     /// The highest accepted one among the maxima and the grid points, or else the highest of all.
     pub fn choose(
         &self,
-        program: &Program,
+        program: &RatioProgram,
         progress: &dyn Progress,
         accepted: &dyn Fn(f64, &Solution) -> Option<Solution>,
     ) -> Result<Choice> {
@@ -75,11 +75,12 @@ impl Scan {
         let mut pool: Vec<Sample> = (0..self.0.len()).rev().map(|index| self.sample(index)).collect();
         let mut highest: Option<Sample> = None;
         for step in 1.. {
+            progress.proceed()?;
             progress.reached(step);
             // Ratios that differ by rounding alone stay in the order of the grid.
             pool.sort_by_key(|(_, solution)| (solution.ratio() * 1e10).round() as i64);
             let best = pool.last().map_or(1.0, |(_, solution)| solution.ratio());
-            if let Some(peak) = peaks.pop_if(|peak| self.reach(*peak) >= best) {
+            if let Some(peak) = peaks.pop_if(|peak| self.highest_nearby(*peak) >= best) {
                 pool.extend(self.refine(program, peak)?);
                 continue;
             }
@@ -102,11 +103,11 @@ impl Scan {
     }
 
     /// How high Q/L can be within a step of a grid point, with a margin for its curvature.
-    fn reach(&self, index: usize) -> f64 {
+    fn highest_nearby(&self, index: usize) -> f64 {
         self.0[index].ratio() + 2.0 * self.0[index].slope.abs() * angle(1)
     }
 
-    /// The grid points beside which a maximum lies, the most promising last.
+    /// The grid points beside which a maximum lies, the one that may be highest last.
     fn peaks(&self) -> Vec<usize> {
         let ratios: Vec<f64> = self.0.iter().map(Solution::ratio).collect();
         let turns =
@@ -114,7 +115,7 @@ impl Scan {
         let higher_end = |index: usize| index - usize::from(ratios[index - 1] >= ratios[index]);
         let mut peaks: Vec<usize> = local_maxima(&ratios).chain(turns.map(higher_end)).collect();
         peaks.retain(|&index| ratios[index] > 1.0 + LEAST_VIOLATION && self.0[index].slope.abs() > 1e-6);
-        peaks.sort_by(|&first, &second| self.reach(first).total_cmp(&self.reach(second)));
+        peaks.sort_by(|&first, &second| self.highest_nearby(first).total_cmp(&self.highest_nearby(second)));
         peaks.dedup();
         peaks
     }
@@ -122,7 +123,7 @@ impl Scan {
     /// The maximum beside a grid point, if it is higher.
     ///
     /// The search follows the slope, since values alone place a smooth maximum to half the digits only.
-    fn refine(&self, program: &Program, peak: usize) -> Result<Option<Sample>> {
+    fn refine(&self, program: &RatioProgram, peak: usize) -> Result<Option<Sample>> {
         let direction = self.0[peak].slope.signum();
         let Some(beyond) = peak.checked_add_signed(direction as isize).filter(|&index| index < self.0.len())
         else {

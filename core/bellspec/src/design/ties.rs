@@ -8,25 +8,17 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use num_complex::Complex64;
 
-use super::checks::is_promising;
-use super::program::{Program, Solution};
+use super::checks::passes_quick_checks;
+use super::program::{RatioProgram, Rival, Solution};
 use crate::linear::binomial;
 use crate::strategy::collective::Collective;
 use crate::strategy::jacobi::eigenpairs;
 
 const MAX_RIVALS: usize = 40;
 
-/// A state that competes with the target.
-pub(super) struct Rival {
-    /// Its Bell value is the sum of these times the free coefficients.
-    pub means: Vec<f64>,
-    /// The share of the margin by which it must stay below Q.
-    pub share: f64,
-}
-
 /// An optimal inequality that passes the quick checks, if there is one to be found.
-pub(super) fn promising(
-    program: &Program,
+pub(super) fn favouring_target(
+    program: &RatioProgram,
     collective: &Collective,
     angle_over_pi: f64,
     solution: &Solution,
@@ -34,10 +26,10 @@ pub(super) fn promising(
     let (mut solution, mut rivals) = (solution.clone(), Vec::new());
     loop {
         let coefficients = program.family.coefficients(&solution.values);
-        if is_promising(collective, &coefficients, angle_over_pi, solution.ratio()) {
+        if passes_quick_checks(collective, &coefficients, angle_over_pi, solution.ratio()) {
             return Some(solution);
         }
-        if solution.is_unique() || rivals.len() >= MAX_RIVALS {
+        if solution.is_unique() || program.progress.is_cancelled() || rivals.len() >= MAX_RIVALS {
             return None;
         }
         let own = [angle_over_pi * PI, angle_over_pi * PI - FRAC_PI_2];
@@ -57,7 +49,7 @@ pub(super) fn promising(
 
 /// The mean of each free coefficient's operator in the top eigenvector at some angles.
 fn best_state(
-    program: &Program,
+    program: &RatioProgram,
     collective: &Collective,
     coefficients: &[f64],
     angles: [f64; 2],
@@ -94,12 +86,12 @@ mod tests {
     fn a_tie_is_resolved_in_favour_of_the_target() {
         let (ghz, angle) = ([1.0, 0.0, 0.0, 0.0, 1.0].map(|amplitude| amplitude / 2f64.sqrt()), 1.0 / 24.0);
         let family = Family::new(4, &DesignOptions::default()).unwrap();
-        let (program, collective) = (Program::new(&family, &ghz), Collective::new(4));
+        let (program, collective) = (RatioProgram::new(&family, &ghz, &crate::Silent), Collective::new(4));
         let passes = |found: &Solution| {
-            is_promising(&collective, &family.coefficients(&found.values), angle, found.ratio())
+            passes_quick_checks(&collective, &family.coefficients(&found.values), angle, found.ratio())
         };
         let middle = program.solve(angle).unwrap();
-        let resolved = promising(&program, &collective, angle, &middle).unwrap();
+        let resolved = favouring_target(&program, &collective, angle, &middle).unwrap();
         assert!(!passes(&middle) && passes(&resolved) && (resolved.ratio() - middle.ratio()).abs() < 1e-9);
     }
 }

@@ -7,9 +7,10 @@ use num_traits::{One, Zero};
 
 use super::{Design, DesignOptions, design, measurements, nearest_decimal};
 use crate::fidelity::best_inequality;
+use crate::progress::WithoutStages;
 use crate::{
     Correlators, Error, Expression, ExtractionChoice, FidelityBound, FidelityOptions, Ideal, Result,
-    RowChoice, Sense, Setting, Silent, Spec, State, Surd, Tailored, Term,
+    RowChoice, Sense, Setting, Spec, State, Surd, Tailored, Term,
 };
 
 /// The angle is scanned over half a turn in this many steps, and the best step is then halved so often.
@@ -28,6 +29,10 @@ pub struct RobustDesign {
 
 /// Designs the inequality that proves the highest fidelity for V·|ψ⟩⟨ψ| + (1 − V)·(white noise), measured
 /// as in [`design`]. It proves at least as much as that function's inequality, with the same options.
+///
+/// # Errors
+/// As [`design`] and [`SelfTest::bound`](crate::SelfTest::bound). Also [`Error::Invalid`] unless the visibility is
+/// above 0 and at most 1, and [`Error::Unsupported`] for exchangeable settings.
 pub fn design_for_visibility(
     state: &State,
     visibility: &Surd,
@@ -47,15 +52,16 @@ pub fn design_for_visibility(
     let mut angle = by_ratio.angle_over_pi().clone();
     if options.angle_over_pi.is_none() {
         // The scan covers both orders of the settings, so the cheapest extraction stands in for `Best`.
+        let quiet = WithoutStages(options.progress);
         let quick = fidelity
             .extraction(fidelity.fixed_or(ExtractionChoice::Swap))
             .rows(RowChoice::Smallest)
-            .progress(&Silent);
+            .progress(&quiet);
         angle = best_angle(angle, options, &|angle| {
             noisy(angle)
                 .and_then(|(spec, correlators)| best_inequality(&spec, &correlators, &quick))
                 .map_or(0.0, |best| best.0)
-        });
+        })?;
     }
     let (spec, correlators) = noisy(&angle)?;
     let mut tailored =
@@ -72,7 +78,7 @@ pub fn design_for_visibility(
     Ok(RobustDesign { angle_over_pi: angle, ratio, tailored, by_ratio, by_ratio_bound })
 }
 
-fn best_angle(first: Surd, options: &DesignOptions, score: &dyn Fn(&Surd) -> f64) -> Surd {
+fn best_angle(first: Surd, options: &DesignOptions, score: &dyn Fn(&Surd) -> f64) -> Result<Surd> {
     options.progress.stage("scanning the angle", Some(ANGLES as u64 + u64::from(HALVINGS)));
     let mut best = (score(&first), first);
     for step in 0..ANGLES + i64::from(HALVINGS) {
@@ -82,6 +88,7 @@ fn best_angle(first: Surd, options: &DesignOptions, score: &dyn Fn(&Surd) -> f64
             halvings => [1, -1].map(|side| &best.1 + &share(side, halvings + 1)).to_vec(),
         };
         for angle in angles {
+            options.progress.proceed()?;
             let found = score(&angle);
             // Angles that are equivalent by symmetry differ by rounding, and the first one stays.
             if found > best.0 + 1e-7 {
@@ -90,7 +97,7 @@ fn best_angle(first: Surd, options: &DesignOptions, score: &dyn Fn(&Surd) -> f64
         }
         options.progress.reached(step as u64 + 1);
     }
-    best.1
+    Ok(best.1)
 }
 
 /// A spec that holds the target and the measurements, and the noisy target's correlators that the options allow.

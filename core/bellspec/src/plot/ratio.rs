@@ -4,6 +4,9 @@ use super::canvas::{Chart, Series, Stroke};
 use crate::{Design, Error, Result};
 
 /// Q/L against the angle φ, with the chosen design marked. `state` names the state in the legend.
+///
+/// # Errors
+/// [`Error::Invalid`] if the design was made for a given angle, and so has no scan.
 pub fn ratio_plot(state: &str, design: &Design) -> Result<String> {
     let Some(&(last_angle, _)) = design.scan().last() else {
         return Err(Error::Invalid("a design for a given angle has no scan to plot".into()));
@@ -18,7 +21,12 @@ pub fn ratio_plot(state: &str, design: &Design) -> Result<String> {
     let local = vec![(0.0, 1.0), (last_angle, 1.0)];
     let mut series = vec![
         Series { label: "local bound".into(), points: local, colour: None, stroke: Stroke::Dotted },
-        Series { label: format!("highest Q/L for {state}"), points, colour: Some(0), stroke: Stroke::Solid },
+        Series {
+            label: format!("highest Q/L for {state} (numerical)"),
+            points,
+            colour: Some(0),
+            stroke: Stroke::Solid,
+        },
     ];
     if design.spec().is_some() {
         let label = format!("the design: Q/L = {:.6} at φ = {:.6}π", chosen.1, chosen.0);

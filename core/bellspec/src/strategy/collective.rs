@@ -16,6 +16,8 @@ use crate::linear::{binomial, sum_of_products};
 
 /// The angles between the two axes that are tried, for each qubit.
 const ANGLES_PER_QUBIT: usize = 12;
+/// These steps narrow a best angle down to about 1e-7.
+const GOLDEN_STEPS: usize = 30;
 
 /// Floats, or exact numbers.
 pub(crate) trait Number: Clone + Zero + One + Sum + Sub<Output = Self> + Mul<Output = Self> {
@@ -150,7 +152,12 @@ impl Collective {
         let values: Vec<f64> = (0..=steps).map(|index| top(index as f64 * step)).collect();
         let mut peaks: Vec<usize> = local_maxima(&values).collect();
         peaks.sort_by(|&first, &second| values[second].total_cmp(&values[first]));
-        let refined = peaks.iter().take(4).map(|&peak| golden_maximum(&top, peak as f64 * step, step));
+        let refined = peaks.iter().take(4).map(|&peak| {
+            let centre = peak as f64 * step;
+            let (angle, negated) =
+                golden_minimum(centre - step, centre + step, GOLDEN_STEPS, |angle| -top(angle));
+            if -negated > values[peak] { (-negated, angle) } else { (values[peak], centre) }
+        });
         refined.max_by(|first, second| first.0.total_cmp(&second.0)).unwrap_or((values[0], 0.0))
     }
 }
@@ -162,17 +169,25 @@ pub(crate) fn local_maxima(values: &[f64]) -> impl Iterator<Item = usize> {
     })
 }
 
-/// A maximum within `reach` of `centre`, as (value, place), by golden sections.
-fn golden_maximum(function: &dyn Fn(f64) -> f64, centre: f64, reach: f64) -> (f64, f64) {
-    let (mut best, mut near, mut far) = ((function(centre), centre), centre - reach, centre + reach);
-    while (far - near).abs() > 1e-7 {
-        let place = best.1 + 0.381_966 * (far - best.1);
-        let value = function(place);
-        if value > best.0 {
-            (near, best) = (best.1, (value, place));
+/// (place, value) near the least of a function with one valley, which may end in a plateau on the right. Each
+/// step shrinks the interval by the golden ratio.
+pub(crate) fn golden_minimum(
+    mut low: f64,
+    mut high: f64,
+    steps: usize,
+    function: impl Fn(f64) -> f64,
+) -> (f64, f64) {
+    const RATIO: f64 = 0.618_033_988_749_895;
+    let sample = |place: f64| (place, function(place));
+    let (mut left, mut right) = (sample(high - RATIO * (high - low)), sample(low + RATIO * (high - low)));
+    for _ in 0..steps {
+        if left.1 <= right.1 {
+            high = low + RATIO * (high - low);
+            (left, right) = (sample(high - RATIO * (high - low)), left);
         } else {
-            (near, far) = (place, near);
+            low = high - RATIO * (high - low);
+            (left, right) = (right, sample(low + RATIO * (high - low)));
         }
     }
-    best
+    if left.1 <= right.1 || right.1.is_nan() { left } else { right }
 }

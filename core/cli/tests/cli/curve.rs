@@ -39,3 +39,28 @@ fn bad_ranges_are_refused() {
     assert!(sandbox.refusal("curve chsh --to 3").contains("quantum limit"));
     assert!(sandbox.refusal("curve chsh --label a --label b").contains("--label"));
 }
+
+#[test]
+fn an_unproven_curve_states_nothing_as_a_fact() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.text("curve chsh --extraction swap --points 2 --no-proof --mark 2.7 --svg c.svg");
+    assert!(!text.contains('≥') && !text.contains("The bound"), "{text}");
+    let plot = sandbox.read("c.svg");
+    assert!(plot.contains("not proven") && !plot.contains("Certified") && !plot.contains('≥'));
+}
+
+#[test]
+fn each_crossing_is_true_of_the_printed_numbers() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.text("curve w3-b3 --extraction swap --points 2");
+    let sentences: Vec<_> = text.lines().filter(|line| line.starts_with("The bound passes")).collect();
+    assert_eq!(sentences.len(), 2);
+    for (sentence, exact) in sentences.into_iter().zip([4.0 / 9.0, 2.0 / 3.0]) {
+        let numbers = sentence.split(' ').filter_map(|word| word.trim_end_matches('.').parse().ok());
+        let [level, value]: [f64; 2] = numbers.collect::<Vec<_>>().try_into().unwrap();
+        let mark = &sandbox.json(&format!("curve w3-b3 --extraction swap --points 2 --mark {value}"))["mark"];
+        assert!(
+            sentence.contains("numerical") && level >= exact && mark["fidelity"].as_f64().unwrap() > level
+        );
+    }
+}

@@ -37,3 +37,13 @@ fn a_failed_check_is_reported_with_exit_status_one() {
 fn a_state_without_the_symmetry_is_refused() {
     assert!(Sandbox::new().refusal("design cluster(4)").contains("exchange of qubits"));
 }
+
+#[test]
+fn only_an_exact_result_is_called_proven() {
+    let sandbox = Sandbox::new();
+    assert!(sandbox.text("design w(3) --angle 0").contains("which is proven"));
+    assert!(sandbox.text("design w(3) --angle 0.0001").contains("numerical"));
+    let near_quarter = "design w(3) --angle 0.7853981633974483 --no-marginals";
+    assert!(sandbox.text(near_quarter).contains("not proven optimal"));
+    assert!(sandbox.json(near_quarter)["ratio_exact"].is_null());
+}

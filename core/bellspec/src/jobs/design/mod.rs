@@ -1,0 +1,163 @@
+//! An inequality for a given state.
+
+mod ratio;
+mod visibility;
+
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+pub use self::ratio::{AngleRatio, DesignCheck, DesignedForRatio};
+pub use self::visibility::DesignedForVisibility;
+use super::{Answer, Extracting, Solving};
+use crate::load::mistake_in;
+use crate::{
+    DesignOptions, Error, Progress, Result, State, Surd, design_for_visibility, parse_angle, ratio_plot,
+    write_text,
+};
+
+/// What [`design`] is asked.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DesignRequest {
+    /// The state as a spec writes it, such as `w(4)` or `|000> + 2*|111>`.
+    pub state: String,
+    /// The angle of the first measurement from Z toward X, such as `pi/4`. By default the best one is found.
+    pub angle: Option<String>,
+    /// Whether to leave out the terms of one party.
+    pub no_marginals: bool,
+    /// The most parties in one term.
+    pub max_bodies: Option<usize>,
+    /// Whether exchanging the two settings must leave the inequality as it is.
+    pub exchangeable: bool,
+    /// A visibility at which to prove the highest fidelity, in place of seeking the highest ratio Q/L.
+    pub visibility: Option<Surd>,
+    /// The fidelity program for that visibility.
+    pub extracting: Extracting,
+    /// A file for the spec.
+    pub output: Option<PathBuf>,
+    /// A file for the plot of Q/L against the angle.
+    pub svg: Option<PathBuf>,
+}
+
+impl DesignRequest {
+    /// The request with its defaults.
+    pub fn new(state: impl ToString) -> Self {
+        Self {
+            state: state.to_string(),
+            angle: None,
+            no_marginals: false,
+            max_bodies: None,
+            exchangeable: false,
+            visibility: None,
+            extracting: Extracting::default(),
+            output: None,
+            svg: None,
+        }
+    }
+
+    fn options<'a>(&self, progress: &'a dyn Progress) -> Result<DesignOptions<'a>> {
+        if self.svg.is_some() && (self.angle.is_some() || self.visibility.is_some()) {
+            let problem = "it plots a scan of Q/L, and there is none with the option `angle` or the option `visibility`";
+            return Err(Error::option("svg", problem));
+        }
+        if self.exchangeable && self.visibility.is_some() {
+            return Err(Error::option("exchangeable", "it does not go with the option `visibility`"));
+        }
+        let angle = self
+            .angle
+            .as_deref()
+            .map(parse_angle)
+            .transpose()
+            .map_err(|error| Error::option("angle", error))?;
+        let options =
+            DesignOptions::default().no_marginals(self.no_marginals).exchangeable(self.exchangeable);
+        let options = angle.into_iter().fold(options, DesignOptions::angle_over_pi);
+        Ok(self.max_bodies.into_iter().fold(options, DesignOptions::max_bodies).progress(progress))
+    }
+}
+
+/// The answer of [`design`].
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Designed {
+    /// The inequality with the highest ratio Q/L.
+    ForRatio(Box<DesignedForRatio>),
+    /// The inequality that proves the most at a visibility.
+    ForVisibility(Box<DesignedForVisibility>),
+}
+
+/// Designs an inequality for a state that no exchange of qubits changes, and writes the files that are asked
+/// for. The answer has not [passed](Answer::passed) if a check finds that another state does as well.
+///
+/// # Errors
+/// As [`design`](crate::design()) and [`design_for_visibility`]. Also [`Error::Spec`] for a mistake in the state,
+/// [`Error::BadOption`] for options that do not fit together, and [`Error::File`] for a file that cannot be written.
+pub fn design(request: &DesignRequest, progress: &dyn Progress) -> Result<Answer<Designed>> {
+    let answer = Answer::of(progress, |progress| {
+        let state =
+            State::parse(&request.state).map_err(|error| mistake_in("the state", &request.state, error))?;
+        let options = request.options(progress)?;
+        Ok(match &request.visibility {
+            None => Designed::ForRatio(for_ratio(request, &state, &options, progress)?.into()),
+            Some(visibility) => {
+                let solving = Solving::default();
+                let fidelity = solving.fidelity(&request.extracting, progress);
+                let found = design_for_visibility(&state, visibility, &options, &fidelity)?;
+                found.bound().warnings().iter().for_each(|warning| progress.warning(warning));
+                let designed = DesignedForVisibility::new(found, visibility, request.output.clone());
+                progress.proceed()?;
+                request.output.iter().try_for_each(|path| write_text(path, &designed.spec))?;
+                Designed::ForVisibility(designed.into())
+            }
+        })
+    });
+    Ok(answer?.failed_if(
+        |designed| matches!(designed, Designed::ForRatio(found) if found.design().fails_a_check()),
+    ))
+}
+
+fn for_ratio(
+    request: &DesignRequest,
+    state: &State,
+    options: &DesignOptions,
+    progress: &dyn Progress,
+) -> Result<DesignedForRatio> {
+    let found = crate::design(state, options)?;
+    if let Some((angle, ratio)) = found.passed_over() {
+        progress.warning(&format!(
+            "the angle {angle:.8}*pi gives Q/L = {ratio:.8}, but there another state does as well as the target \
+             (both numerical)"
+        ));
+    }
+    if found.fails_a_check() {
+        progress.warning("a check failed: numerically, this inequality does not single out the state");
+    }
+    let plot = request
+        .svg
+        .as_ref()
+        .map(|path| ratio_plot(&request.state, &found).map(|svg| (path, svg)))
+        .transpose()?;
+    let designed = DesignedForRatio::new(found, request.output.clone());
+    progress.proceed()?;
+    match (&request.output, &designed.spec) {
+        (Some(path), Some(source)) => write_text(path, source)?,
+        (Some(path), None) => {
+            progress.warning(&format!("there is no inequality to write to {}", path.display()))
+        }
+        (None, _) => {}
+    }
+    plot.iter().try_for_each(|(path, svg)| write_text(path, svg))?;
+    Ok(designed)
+}
+
+impl fmt::Display for Designed {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ForRatio(designed) => designed.fmt(out),
+            Self::ForVisibility(designed) => designed.fmt(out),
+        }
+    }
+}
