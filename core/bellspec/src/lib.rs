@@ -74,12 +74,14 @@ mod strategy;
 mod table;
 
 pub use bellspec_catalog as catalog;
+#[doc(hidden)]
+pub use bellspec_exact::tables;
 pub use bellspec_exact::{
-    Amplitude, Certificate, Constraint, Event, Expression, ExpressionError, Face, IndexMap, Letter,
-    LocalBound, LocalBoundError, LocalModel, Measurement, Notation, Party, ProofError, Relation, Rounding,
-    Scenario, ScenarioError, Sense, Setting, Spec, SpecError, SpecWarning, State, Statement, StaticSpec,
-    Strategy, StrategyTable, Surd, Tables, Term, Theorem, parse_angle, parse_constraint, parse_expression,
-    parse_number,
+    Amplitude, Certificate, ConstFraction, Constraint, Event, Expression, ExpressionError, Face, IndexMap,
+    Letter, LocalBound, LocalBoundError, LocalModel, Measurement, Notation, Party, ProofError, Relation,
+    Rounding, Scenario, ScenarioError, Sense, Setting, Spec, SpecError, SpecWarning, State, Statement,
+    StaticSpec, Strategy, StrategyTable, Surd, Tables, Term, Theorem, parse_angle, parse_constraint,
+    parse_expression, parse_number,
 };
 pub use bellspec_macros::bell;
 #[cfg(feature = "solvers")]

@@ -1,10 +1,12 @@
-//! The exact half of bellspec: numbers, the spec language, local bounds, moment matrices and the
-//! certificate checker. Nothing here depends on a solver.
+//! The exact half of bellspec: numbers, the spec language, local bounds, symmetry, moment matrices and
+//! the certificate checker. Nothing here depends on a solver.
 
 #[doc(hidden)]
 pub mod certificate;
-mod compiled;
+#[doc(hidden)]
+pub mod compiled;
 mod expression;
+mod fraction;
 mod language;
 mod local;
 mod measurement;
@@ -17,11 +19,14 @@ mod scenario;
 mod spec;
 mod state;
 mod surd;
+#[doc(hidden)]
+pub mod tables;
 pub mod text;
 
 pub use certificate::{Certificate, Statement, Theorem};
-pub use compiled::{StaticSpec, Tables};
+pub use compiled::StaticSpec;
 pub use expression::{Expression, ExpressionError, Term};
+pub use fraction::ConstFraction;
 pub use language::{
     Budget, MAX_SPEC_BYTES, SpecError, SpecWarning, parse_angle, parse_constraint, parse_expression,
     parse_number, parse_numbers,
@@ -34,3 +39,4 @@ pub use scenario::{Letter, Party, Scenario, ScenarioError, Setting};
 pub use spec::{Constraint, Relation, Sense, Spec};
 pub use state::{Amplitude, State};
 pub use surd::{Rounding, Surd};
+pub use tables::Tables;

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use crate::compiled::CompiledPrograms;
 use crate::language::{Span, counted};
 use crate::{
     Expression, IndexMap, LocalBound, LocalBoundError, LocalModel, Measurement, Party, Scenario, SpecError,
@@ -83,7 +84,8 @@ pub(crate) struct Parts {
     pub local_bound: OnceLock<Result<LocalBound, LocalBoundError>>,
     pub local_model: OnceLock<Result<Option<LocalModel>, LocalBoundError>>,
     pub strategy_table: OnceLock<Result<StrategyTable, LocalBoundError>>,
-    pub index_map: OnceLock<Option<IndexMap>>,
+    index_map: OnceLock<Option<IndexMap>>,
+    pub programs: CompiledPrograms,
 }
 
 impl Spec {
@@ -107,6 +109,7 @@ impl Spec {
             local_model: OnceLock::new(),
             strategy_table: OnceLock::new(),
             index_map: OnceLock::new(),
+            programs: CompiledPrograms::default(),
         })))
     }
 
@@ -117,7 +120,13 @@ impl Spec {
             let (qubits, parties) = (counted(state.qubits(), "qubit"), counted(parties, "party"));
             return Err(SpecError::new(format!("the state has {qubits}, but the inequality has {parties}")));
         }
-        Ok(self.edit(|parts| parts.state = Some(state)))
+        if self.state() == Some(&state) {
+            return Ok(self);
+        }
+        Ok(self.edit(|parts| {
+            parts.state = Some(state);
+            parts.programs.drop_swap();
+        }))
     }
 
     /// Sets the ideal measurements: for each party, one for each setting.
@@ -132,7 +141,13 @@ impl Spec {
         for (party, list) in self.scenario().parties().zip(&measurements) {
             Self::check_measurements(self.scenario(), party, list)?;
         }
-        Ok(self.edit(|parts| parts.measurements = Some(measurements)))
+        if self.measurements() == Some(&measurements) {
+            return Ok(self);
+        }
+        Ok(self.edit(|parts| {
+            parts.measurements = Some(measurements);
+            parts.programs.drop_swap();
+        }))
     }
 
     /// Declares the local bound, which [`check_declared_bound`](Self::check_declared_bound) checks.
@@ -150,7 +165,14 @@ impl Spec {
             }
             check_coefficients(&constraint.expression)?;
         }
-        Ok(self.edit(|parts| (parts.constraints, parts.local_model) = (constraints, OnceLock::new())))
+        if self.constraints() == constraints {
+            return Ok(self);
+        }
+        Ok(self.edit(|parts| {
+            parts.constraints = constraints;
+            // Every symmetry must fix the constraints, so no program still fits.
+            (parts.local_model, parts.programs) = Default::default();
+        }))
     }
 
     /// Sets the text that [`to_source`](Self::to_source) writes as the leading comment.
@@ -160,6 +182,10 @@ impl Spec {
 
     pub(crate) fn with_origin(self, bound_span: Option<Span>, warnings: Vec<SpecWarning>) -> Self {
         self.edit(|parts| (parts.bound_span, parts.warnings) = (bound_span, warnings))
+    }
+
+    pub(crate) fn with_programs(self, programs: CompiledPrograms) -> Self {
+        self.edit(|parts| parts.programs = programs)
     }
 
     fn edit(mut self, change: impl FnOnce(&mut Parts)) -> Self {
@@ -188,6 +214,16 @@ impl Spec {
             Sense::Maximise => self.expression().clone(),
             Sense::Minimise => self.expression().scaled(&Surd::from(-1)),
         }
+    }
+
+    /// The spec that maximises the [oriented](Self::oriented) expression less its constant, under the same
+    /// side constraints. It has the same symmetry, and so keeps the compiled NPA programs.
+    #[doc(hidden)]
+    pub fn oriented_excess(&self) -> Result<Self, SpecError> {
+        let excess = Self::new(self.oriented().without_constant(), Sense::Maximise)?;
+        let mut programs = self.0.programs.clone();
+        programs.drop_swap();
+        Ok(excess.with_constraints(self.constraints().to_vec())?.with_programs(programs))
     }
 
     /// The bound that the spec states, if it states one.
@@ -228,7 +264,7 @@ impl Spec {
         &self.0.warnings
     }
 
-    /// The index map of the moment matrix, if the scenario has one: the macro's, or built on first use.
+    /// The index map of the paper's moment matrix before any symmetry is used, if the scenario has one.
     pub fn index_map(&self) -> Option<&IndexMap> {
         self.0.index_map.get_or_init(|| IndexMap::for_scenario(self.scenario())).as_ref()
     }

@@ -53,9 +53,8 @@ pub(super) struct Admitted {
 
 impl<'a> Maximum<'a> {
     pub fn new(spec: &Spec, ideal: &Ideal, progress: &'a dyn Progress) -> Result<Self> {
-        let oriented = Spec::new(spec.oriented().without_constant(), Sense::Maximise)?;
         Ok(Self {
-            spec: oriented.with_constraints(spec.constraints().to_vec())?,
+            spec: spec.oriented_excess()?,
             sense: spec.sense(),
             constant: spec.expression().constant(),
             reach: spec.expression().reach(),

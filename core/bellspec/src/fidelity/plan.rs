@@ -120,15 +120,24 @@ impl Planner<'_> {
 
     fn plan_with(self, fixed: FixedExtraction, words: usize) -> Result<FidelityPlan> {
         let rows = rows(self.spec, words, fixed.smallest_rows().1)?;
-        let (extraction, layout) = self.search(fixed, &rows)?;
+        let frames = frames(self.ideal, fixed);
+        let layout = self.layout(&frames, &rows)?;
+        let extraction = frames.extraction_for(&layout.symmetry);
         let seconds = cost::seconds(&layout, self.spec.scenario(), &rows);
         Ok(FidelityPlan { choice: choice_of(fixed), extraction, rows, layout, seconds })
     }
 
-    fn search(self, fixed: FixedExtraction, rows: &RowSet) -> Result<(Extraction, Layout)> {
+    /// The layout that `bell!` compiled, or else the one that a search finds.
+    fn layout(self, frames: &Frames, rows: &RowSet) -> Result<Layout> {
+        if frames.extraction == FixedExtraction::Swap
+            && self.supports.is_empty()
+            && let Some(compiled) = self.spec.compiled_swap_layout(rows)
+        {
+            return Ok(compiled.clone());
+        }
         let target = self.spec.state().ok_or_else(|| Error::Invalid("the spec states no target".into()))?;
         let invariants = Invariants { expressions: &self.spec.expressions(), supports: self.supports, rows };
-        let found = fidelity_layout(invariants, target, &frames(self.ideal, fixed), Budget::RunTime);
+        let found = fidelity_layout(invariants, target, frames, Budget::RunTime);
         found.map_err(|error| match error {
             FidelityError::ComplexTarget => Error::Unsupported(error.to_string()),
             FidelityError::Proof(error) => error.into(),

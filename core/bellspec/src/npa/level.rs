@@ -212,8 +212,8 @@ impl fmt::Display for Pattern {
 impl fmt::Display for NpaLevel {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Kind::Local(length) => write!(out, "local{length}"),
-            Kind::Path(count) => write!(out, "path{count}"),
+            Kind::Local(length) => Level::Local(*length).fmt(out),
+            Kind::Path(count) => Level::Path(*count).fmt(out),
             Kind::Words { length, extra } => {
                 let level = (*length > 0).then(|| length.to_string());
                 let parts: Vec<_> = level.into_iter().chain(extra.iter().map(Pattern::to_string)).collect();

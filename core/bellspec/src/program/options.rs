@@ -21,8 +21,11 @@ impl Default for SolveOptions<'_> {
 }
 
 impl SolveOptions<'_> {
-    /// Builds and checks the relaxation that a layout describes.
+    /// The relaxation that a layout describes. Its blocks are written out, unless `bell!` has done so.
     pub fn relaxation(&self, spec: &Spec, layout: &Layout, objective: &dyn Objective) -> Result<Relaxation> {
+        if let Some(index_map) = spec.compiled_index_map(layout) {
+            return Ok(Relaxation::from_index_map(spec, &layout.symmetry, index_map, objective)?);
+        }
         self.progress.stage("building the relaxation", Some(layout.rows.blocks.len() as u64));
         let finished = |blocks: usize| self.progress.reached(blocks as u64);
         Ok(Relaxation::new(spec, &layout.symmetry, &layout.rows, objective, &finished)?)

@@ -17,5 +17,8 @@ pub(crate) fn npa_layout(spec: &Spec, rows: &RowSet, use_symmetry: bool) -> Resu
     if !use_symmetry {
         return Ok(Layout::plain(spec.scenario(), Symmetry::trivial(spec.scenario()), rows)?);
     }
+    if let Some(compiled) = spec.compiled_npa_layout(rows) {
+        return Ok(compiled.clone());
+    }
     Ok(Layout::search(Invariants { expressions: &spec.expressions(), supports: &[], rows }, Budget::RunTime)?)
 }

@@ -20,6 +20,7 @@ pub struct Reduction {
     plain_moments: Option<f64>,
     moments: usize,
     blocks: Vec<usize>,
+    is_compiled: bool,
 }
 
 impl Reduction {
@@ -34,6 +35,7 @@ impl Reduction {
             plain_moments: rows.plain_moments(scenario),
             moments: relaxation.matrix_moments() - 1,
             blocks,
+            is_compiled: relaxation.is_compiled(),
         }
     }
 
@@ -65,6 +67,12 @@ impl Reduction {
     /// The sizes of the blocks after it, the largest first.
     pub fn blocks(&self) -> &[usize] {
         &self.blocks
+    }
+
+    /// Whether the blocks come from the tables that [`bell!`](crate::bell) wrote at compile time. If not, they
+    /// were built at run time, and are the same.
+    pub fn is_compiled(&self) -> bool {
+        self.is_compiled
     }
 }
 

@@ -8,7 +8,7 @@ use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashMap;
 
 use super::{Factor, Objective, Operator};
-use crate::moments::{Algebra, Block, ProofError, Quotient, Rows, Symmetry, require};
+use crate::moments::{Block, ProofError, Quotient, ReducedIndexMap, Rows, Symmetry, require};
 use crate::{Expression, Relation, Sense, Spec, Surd};
 
 /// A linear function of the moments. Moment 0 is the constant 1.
@@ -25,6 +25,7 @@ pub struct Relaxation {
     bell: Linear<Surd>,
     constraints: Vec<Linear<Surd>>,
     objective: Operator,
+    is_compiled: bool,
 }
 
 impl Relaxation {
@@ -37,19 +38,53 @@ impl Relaxation {
         objective: &dyn Objective,
         finished: &dyn Fn(usize),
     ) -> Result<Self, ProofError> {
-        let mut algebra = Algebra::new(spec.scenario(), symmetry)?;
-        if let Some(index_map) = spec.index_map() {
-            algebra.learn(index_map);
-        }
-        let mut quotient = Quotient::new(algebra, symmetry)?;
+        let mut quotient = Quotient::for_spec(spec, symmetry)?;
         let blocks = rows.expand(&mut quotient, finished)?;
+        Self::with_blocks(spec, symmetry, quotient, blocks, objective)
+    }
+
+    /// The same relaxation from blocks that [`Rows::expand`] wrote out earlier, for this symmetry. They are
+    /// believed, so the checker never comes this way. That the symmetry fixes the spec and the objective is
+    /// checked as ever.
+    pub fn from_index_map(
+        spec: &Spec,
+        symmetry: &Symmetry,
+        map: &ReducedIndexMap,
+        objective: &dyn Objective,
+    ) -> Result<Self, ProofError> {
+        let quotient = map.quotient(spec.scenario(), symmetry)?;
+        let relaxation = Self::with_blocks(spec, symmetry, quotient, map.blocks.clone(), objective)?;
+        Ok(Self { is_compiled: true, ..relaxation })
+    }
+
+    fn with_blocks(
+        spec: &Spec,
+        symmetry: &Symmetry,
+        mut quotient: Quotient,
+        blocks: Vec<Block>,
+        objective: &dyn Objective,
+    ) -> Result<Self, ProofError> {
         let matrix_moments = quotient.moment_count();
         let mut invariant = |expression: &Expression| quotient.invariant(&symmetry.aligned(expression)?);
         let bell = invariant(spec.expression())?;
         let constraints =
             spec.constraints().iter().map(|given| invariant(&given.expression)).collect::<Result<_, _>>()?;
         let objective = objective.operator(spec, &mut quotient)?;
-        Ok(Self { spec: spec.clone(), blocks, quotient, matrix_moments, bell, constraints, objective })
+        Ok(Self {
+            spec: spec.clone(),
+            blocks,
+            quotient,
+            matrix_moments,
+            bell,
+            constraints,
+            objective,
+            is_compiled: false,
+        })
+    }
+
+    /// Whether its blocks come [from an index map](Self::from_index_map).
+    pub fn is_compiled(&self) -> bool {
+        self.is_compiled
     }
 
     /// The blocks of the moment matrix.

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::tableau::{Gram, Multiplier, Tableaux, accumulate};
 use super::{MAX_ENTRIES, Monomial, Operator, ProofError, Quotient, Tableau, require, within};
 
+/// Stops a relaxation whose expansion would take minutes.
+const MAX_MULTIPLICATIONS: usize = 500_000_000;
+
 /// An operator on all parties: an integer combination of products of tableaux. The tableaux of a product
 /// take up the parties one after another, class by class.
 pub type Row = Vec<(i64, Vec<Tableau>)>;
@@ -20,7 +23,7 @@ pub struct Rows {
 }
 
 /// A matrix that is positive semidefinite in every invariant quantum strategy.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
     /// The number of rows.
     pub order: usize,
@@ -29,7 +32,7 @@ pub struct Block {
 }
 
 /// One moment's share of one entry.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entry {
     /// The row.
     pub row: u32,
@@ -47,10 +50,29 @@ impl Rows {
         self.blocks.iter().map(|rows| rows.len() * (rows.len() + 1) / 2).sum()
     }
 
+    /// A lower bound on the multiplications in working out the blocks, unless entries vanish.
+    pub(crate) fn least_multiplications(&self) -> usize {
+        let of_block = |rows: &Vec<Row>| {
+            let products: usize = rows.iter().map(Vec::len).sum();
+            let factors = rows.iter().flatten().next().map_or(0, |(_, product)| product.len());
+            products * products / 2 * (1 + factors)
+        };
+        self.blocks.iter().map(of_block).sum()
+    }
+
     /// Works out every block, and tells `finished` how many are done.
     pub fn expand(
         &self,
         quotient: &mut Quotient,
+        finished: &dyn Fn(usize),
+    ) -> Result<Vec<Block>, ProofError> {
+        self.expand_within(quotient, MAX_MULTIPLICATIONS, finished)
+    }
+
+    pub(crate) fn expand_within(
+        &self,
+        quotient: &mut Quotient,
+        max_multiplications: usize,
         finished: &dyn Fn(usize),
     ) -> Result<Vec<Block>, ProofError> {
         within(self.triangle_size(), MAX_ENTRIES, "matrix entries")?;
@@ -63,7 +85,7 @@ impl Rows {
         let mut expander = Expander {
             quotient,
             tableaux,
-            multiplier: Multiplier::default(),
+            multiplier: Multiplier::new(max_multiplications),
             monomial,
             terms: Vec::new(),
             stored: 0,

@@ -6,7 +6,7 @@
 use super::{Alphabet, Lexicon, Word, WordId};
 use crate::{Party, Scenario};
 
-/// With more letters than this a party's factor is left to run time.
+/// A scenario in which a party has more letters than this has no map.
 const MAX_LETTERS: usize = 8;
 
 /// The moment-matrix index map of a spec, as one factor a party.
@@ -68,39 +68,6 @@ impl IndexMap {
             lexicon.learn(ids[place / factor.rows], ids[place % factor.rows], product);
         }
     }
-
-    /// The map as the macro emits it. For each party: the numbers of rows and of words, each word behind
-    /// its length, and the products, counted from 1 with 0 for a product that vanishes.
-    #[doc(hidden)]
-    pub fn to_table(&self) -> Vec<u16> {
-        let mut table = Vec::new();
-        for factor in &self.factors {
-            table.extend([factor.rows as u16, factor.words.len() as u16]);
-            for word in &factor.words {
-                table.push(word.len() as u16);
-                table.extend(word);
-            }
-            table.extend(factor.products.iter().map(|word| word.map_or(0, |id| id as u16 + 1)));
-        }
-        table
-    }
-
-    /// The inverse of [`to_table`](Self::to_table).
-    #[doc(hidden)]
-    pub fn from_table(table: &[u16]) -> Self {
-        let mut numbers = table.iter().copied();
-        let mut factors = Vec::new();
-        while let (Some(rows), Some(count)) = (numbers.next().map(usize::from), numbers.next()) {
-            let mut words = Vec::new();
-            for _ in 0..count {
-                let length = numbers.next().unwrap_or(0);
-                words.push(numbers.by_ref().take(length.into()).collect());
-            }
-            let products = numbers.by_ref().take(rows * rows).map(|id| WordId::from(id).checked_sub(1));
-            factors.push(Factor { words, rows, products: products.collect() });
-        }
-        Self { factors }
-    }
 }
 
 impl Factor {
@@ -125,9 +92,8 @@ mod tests {
 
     #[test]
     fn three_parties_have_125_rows_and_426_moments() {
-        let built = IndexMap::for_scenario(&Scenario::uniform(3, 2, 2).unwrap()).unwrap();
-        let map = IndexMap::from_table(&built.to_table());
-        assert_eq!((map.order(), &map), (125, &built));
+        let map = IndexMap::for_scenario(&Scenario::uniform(3, 2, 2).unwrap()).unwrap();
+        assert_eq!(map.order(), 125);
         let places = (0..125).flat_map(|row| (0..125).map(move |column| (row, column)));
         let moments: BTreeSet<_> = places.map(|(i, j)| map.moment(i, j).min(map.moment(j, i))).collect();
         assert_eq!(moments.len(), 426 + 1);

@@ -12,7 +12,7 @@ use super::{
     Algebra, MAX_ENTRIES, MAX_MOMENTS, Monomial, Polynomial, ProofError, Relabelling, Symmetry, WordId,
     require, within,
 };
-use crate::{Expression, Surd};
+use crate::{Expression, Spec, Surd};
 
 /// The monomials of an algebra, sorted into orbits as they are met. Moment 0 is the identity.
 #[derive(Clone, Debug)]
@@ -26,6 +26,8 @@ pub struct Quotient {
     known: FxHashMap<Monomial, Option<(u32, bool)>>,
     /// For each moment, the size of its orbit.
     orbits: Vec<usize>,
+    /// The first member of each orbit, those that are 0 included.
+    first_members: Vec<Monomial>,
 }
 
 /// A polynomial averaged over the symmetry.
@@ -64,10 +66,30 @@ impl Quotient {
         }
         let one = algebra.one();
         let relabellings = symmetry.relabellings.clone();
-        let mut quotient =
-            Self { algebra, flips, relabellings, known: FxHashMap::default(), orbits: Vec::new() };
+        let mut quotient = Self {
+            algebra,
+            flips,
+            relabellings,
+            known: FxHashMap::default(),
+            orbits: Vec::new(),
+            first_members: Vec::new(),
+        };
         quotient.moment(&one)?;
         Ok(quotient)
+    }
+
+    /// The quotient for a spec's scenario. It numbers the words of the paper's rows first.
+    pub fn for_spec(spec: &Spec, symmetry: &Symmetry) -> Result<Self, ProofError> {
+        let mut algebra = Algebra::new(spec.scenario(), symmetry)?;
+        if let Some(index_map) = spec.index_map() {
+            algebra.learn(index_map);
+        }
+        Self::new(algebra, symmetry)
+    }
+
+    /// The monomial by which each orbit was first met, in order.
+    pub(super) fn first_members(&self) -> &[Monomial] {
+        &self.first_members
     }
 
     /// The number of moments met so far, the identity included.
@@ -91,6 +113,7 @@ impl Quotient {
             return Ok(known);
         }
         let id = self.orbits.len() as u32;
+        self.first_members.push(monomial.clone());
         self.known.insert(monomial.clone(), Some((id, false)));
         let (mut orbit, mut next, mut vanishes) = (vec![(monomial.clone(), false)], 0, false);
         while let Some((member, odd)) = orbit.get(next).cloned() {

@@ -26,9 +26,6 @@ pub type Tableau = Vec<Vec<u32>>;
 /// A polynomial in the words of as many parties as the tableaux have boxes.
 pub(super) type Gram = Rc<[(Monomial, i64)]>;
 
-/// Stops a relaxation whose expansion would take minutes.
-const MAX_MULTIPLICATIONS: usize = 500_000_000;
-
 /// A determinant of this order has 2^16 minors.
 const MAX_HEIGHT: usize = 16;
 
@@ -42,14 +39,20 @@ pub(super) struct Tableaux {
     stored: usize,
 }
 
-/// Multiplies coefficients, and keeps count.
-#[derive(Default)]
-pub(super) struct Multiplier(usize);
+/// Multiplies coefficients, up to a limit on how often.
+pub(super) struct Multiplier {
+    count: usize,
+    limit: usize,
+}
 
 impl Multiplier {
+    pub fn new(limit: usize) -> Self {
+        Self { count: 0, limit }
+    }
+
     pub fn multiply(&mut self, left: i64, right: i64) -> Result<i64, ProofError> {
-        self.0 += 1;
-        within(self.0, MAX_MULTIPLICATIONS, "steps in its expansion")?;
+        self.count += 1;
+        within(self.count, self.limit, "steps in its expansion")?;
         left.checked_mul(right).ok_or(OVERFLOW)
     }
 }
@@ -191,7 +194,7 @@ mod tests {
         let mut tableaux = Tableaux::new(&[vec![(1, vec![])], vec![(1, vec![1])]], &mut lexicon).unwrap();
         let mut norm = |tableau: Tableau| {
             let id = tableaux.admit(&tableau).unwrap();
-            let gram = tableaux.inner((id, id), &mut lexicon, &mut Multiplier::default()).unwrap();
+            let gram = tableaux.inner((id, id), &mut lexicon, &mut Multiplier::new(100)).unwrap();
             let mut terms: Vec<_> = gram.iter().map(|(words, c)| (words.to_vec(), *c)).collect();
             terms.sort();
             terms

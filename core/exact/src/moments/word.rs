@@ -96,6 +96,11 @@ impl Lexicon {
         &self.words[id as usize]
     }
 
+    /// All the words, by their ids.
+    pub fn words(&self) -> &[Word] {
+        &self.words
+    }
+
     /// The id of a reduced word, if it has been met.
     pub fn find(&self, word: &[u16]) -> Option<WordId> {
         self.ids.get(word).copied()

@@ -1,4 +1,4 @@
-//! The extraction and the layout of a fidelity program, whose symmetry must also fix the fidelity.
+//! The layout of a fidelity program, whose symmetry must also fix the fidelity.
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
@@ -7,7 +7,7 @@ use super::classes;
 use super::frames::Frames;
 use super::invariants::Invariants;
 use super::layout::Layout;
-use crate::certificate::{Extraction, Fidelity};
+use crate::certificate::Fidelity;
 use crate::moments::{Algebra, ProofError};
 use crate::{Budget, State};
 
@@ -29,8 +29,7 @@ pub enum FidelityError {
     Proof(#[from] ProofError),
 }
 
-/// The fixed extraction of `frames` for each party, and the layout of the program that bounds its fidelity
-/// with `target`.
+/// The layout of the program that bounds the fidelity with `target`, after the extraction of `frames`.
 ///
 /// # Errors
 /// If the target is complex in these frames, or for the reasons of [`Layout::search`].
@@ -39,24 +38,18 @@ pub fn fidelity_layout(
     target: &State,
     frames: &Frames,
     budget: Budget,
-) -> Result<(Extraction, Layout), FidelityError> {
+) -> Result<Layout, FidelityError> {
     let scenario = invariants.scenario();
     let symmetry =
         classes::find(invariants, &|first, second, renaming| frames.may_exchange(first, second, renaming))?;
-    let extraction = Extraction {
-        channels: vec![frames.extraction.channel(); symmetry.classes.len()],
-        rotations: scenario
-            .parties()
-            .map(|party| frames.rotation(party, &symmetry.alignment[party.0]))
-            .collect(),
-    };
+    let extraction = frames.extraction_for(&symmetry);
     let mut algebra = Algebra::new(scenario, &symmetry)?;
     let Fidelity { polynomial, denominator, error } = Fidelity::new(target, &extraction, &mut algebra)?;
     if ratio(&error, &denominator) > ROUNDING {
         return Err(FidelityError::ComplexTarget);
     }
     let rounded = polynomial.into_iter().map(|(monomial, value)| (monomial, ratio(&value, &denominator)));
-    Ok((extraction, Layout::complete(invariants, symmetry, algebra, &rounded.collect(), budget)?))
+    Ok(Layout::complete(invariants, symmetry, algebra, &rounded.collect(), budget)?)
 }
 
 /// A quotient of integers that may both be too large for a float.

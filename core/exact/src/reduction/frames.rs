@@ -6,7 +6,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use crate::moments::LetterMap;
+use crate::certificate::Extraction;
+use crate::moments::{LetterMap, Symmetry};
 use num_complex::Complex64;
 
 use super::extractions::FixedExtraction;
@@ -68,9 +69,18 @@ impl Frames<'_> {
     }
 
     /// The same unitary as a quaternion of integers.
-    pub(super) fn rotation(&self, party: Party, renaming: &LetterMap) -> [i64; 4] {
+    fn rotation(&self, party: Party, renaming: &LetterMap) -> [i64; 4] {
         let [u, v] = self.unitary(party, renaming);
         [u.re, u.im, v.re, v.im].map(|part| (part * QUATERNION_SCALE).round() as i64)
+    }
+
+    /// The channel of each class of a symmetry, and the rotation of each party under its alignment.
+    pub fn extraction_for(&self, symmetry: &Symmetry) -> Extraction {
+        let renamings = symmetry.alignment.iter().enumerate();
+        Extraction {
+            channels: vec![self.extraction.channel(); symmetry.classes.len()],
+            rotations: renamings.map(|(party, renaming)| self.rotation(Party(party), renaming)).collect(),
+        }
     }
 
     /// Whether exchanging two parties leaves the fidelity as it is, once the second one's letters are renamed.

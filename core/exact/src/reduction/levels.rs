@@ -1,5 +1,7 @@
 //! The levels of the NPA hierarchy that are used when none is asked for.
 
+use std::fmt;
+
 use super::row_set::{RowSet, path_rows, words_up_to};
 use crate::moments::{Alphabet, ProofError};
 use crate::{Expression, Spec};
@@ -59,5 +61,16 @@ impl Level {
             }
             Self::Path(count) => path_rows(spec, count, 2),
         })
+    }
+}
+
+/// Prints `2`, `local1` or `path4`.
+impl fmt::Display for Level {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Words(length) => write!(out, "{length}"),
+            Self::Local(length) => write!(out, "local{length}"),
+            Self::Path(count) => write!(out, "path{count}"),
+        }
     }
 }

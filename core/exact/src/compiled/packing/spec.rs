@@ -1,121 +1,14 @@
-//! Exact values as bytes. Integers take seven bits a byte, and a list stands behind its length.
+//! How the parts of a spec are packed.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
+use super::{Pack, PackAs};
 use crate::measurement::Axis;
 use crate::state::Form;
-use crate::{Amplitude, Expression, Letter, Measurement, Scenario, Setting, State, Surd, Term};
-
-pub(super) trait Pack: Sized {
-    fn write(&self, out: &mut Vec<u8>);
-    fn read(bytes: &mut &[u8]) -> Option<Self>;
-}
-
-pub(super) fn pack(value: &impl Pack) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    value.write(&mut bytes);
-    bytes
-}
-
-pub(super) fn unpack<T: Pack>(mut bytes: &[u8]) -> Option<T> {
-    T::read(&mut bytes)
-}
-
-impl Pack for i64 {
-    fn write(&self, out: &mut Vec<u8>) {
-        // The sign goes in the lowest bit, so that small numbers of either sign are short.
-        let mut rest = ((self << 1) ^ (self >> 63)) as u64;
-        while rest >= 0x80 {
-            out.push(rest as u8 | 0x80);
-            rest >>= 7;
-        }
-        out.push(rest as u8);
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        let digits = bytes.split_off(..=bytes.iter().position(|&byte| byte < 0x80)?)?;
-        let folded = digits.iter().rfold(0u64, |high, byte| high << 7 | u64::from(byte & 0x7F));
-        Some((folded >> 1) as i64 ^ -((folded & 1) as i64))
-    }
-}
-
-macro_rules! pack_as_integer {
-    ($($narrow:ty),*) => {$(
-        impl Pack for $narrow {
-            fn write(&self, out: &mut Vec<u8>) {
-                (*self as i64).write(out);
-            }
-
-            fn read(bytes: &mut &[u8]) -> Option<Self> {
-                i64::read(bytes)?.try_into().ok()
-            }
-        }
-    )*};
-}
-pack_as_integer!(u8, u16, usize);
-
-impl<T: Pack> Pack for Vec<T> {
-    fn write(&self, out: &mut Vec<u8>) {
-        self.len().write(out);
-        self.iter().for_each(|item| item.write(out));
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        (0..usize::read(bytes)?).map(|_| T::read(bytes)).collect()
-    }
-}
-
-impl<T: Pack> Pack for Option<T> {
-    fn write(&self, out: &mut Vec<u8>) {
-        self.is_some().write(out);
-        self.iter().for_each(|item| item.write(out));
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        Some(if bool::read(bytes)? { Some(T::read(bytes)?) } else { None })
-    }
-}
-
-impl<A: Pack, B: Pack> Pack for (A, B) {
-    fn write(&self, out: &mut Vec<u8>) {
-        self.0.write(out);
-        self.1.write(out);
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        Some((A::read(bytes)?, B::read(bytes)?))
-    }
-}
-
-/// A value that is packed as simpler ones.
-pub(super) trait PackAs: Sized {
-    type Parts: Pack;
-    fn to_parts(&self) -> Self::Parts;
-    fn from_parts(parts: Self::Parts) -> Option<Self>;
-}
-
-impl<T: PackAs> Pack for T {
-    fn write(&self, out: &mut Vec<u8>) {
-        self.to_parts().write(out);
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        Self::from_parts(Pack::read(bytes)?)
-    }
-}
-
-impl PackAs for bool {
-    type Parts = u8;
-
-    fn to_parts(&self) -> u8 {
-        (*self).into()
-    }
-
-    fn from_parts(number: u8) -> Option<Self> {
-        Some(number != 0)
-    }
-}
+use crate::{
+    Amplitude, Constraint, Expression, Letter, Measurement, Relation, Scenario, Setting, State, Surd, Term,
+};
 
 impl PackAs for BigInt {
     type Parts = Vec<u8>;
@@ -166,6 +59,18 @@ impl PackAs for Expression {
     fn from_parts(((shape, symmetric), terms): Self::Parts) -> Option<Self> {
         let scenario = Scenario::new(&shape).ok()?;
         if symmetric { Self::symmetric(scenario, terms) } else { Self::new(scenario, terms) }.ok()
+    }
+}
+
+impl PackAs for Constraint {
+    type Parts = (Expression, bool);
+
+    fn to_parts(&self) -> Self::Parts {
+        (self.expression.clone(), self.relation == Relation::Zero)
+    }
+
+    fn from_parts((expression, is_zero): Self::Parts) -> Option<Self> {
+        Some(Self { expression, relation: if is_zero { Relation::Zero } else { Relation::NonNegative } })
     }
 }
 

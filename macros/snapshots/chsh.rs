@@ -1,0 +1,412 @@
+///
+/// A Bell inequality of 2 parties, 2 settings each, 2 outcomes.
+/// Its local bound is `2`.
+/// Its strategy table has 10 rows.
+/// Its NPA program at level `1` is compiled, with 2 blocks and 1 moment.
+/// Its swap program is compiled, with 4 blocks and 18 moments.
+/// Its other programs are built when they are needed.
+pub static CHSH: ::bellspec::StaticSpec = {
+    use ::bellspec::tables::*;
+    static TABLES: Tables = Tables {
+        description: "",
+        outcomes: Listed(&[&[2, 2], &[2, 2]]),
+        inequality: Listed(
+            SymmetricTerms(
+                &[("A1*B1", Integer(1)), ("A1*B2", Integer(1)), ("A2*B2", Integer(-1))],
+            ),
+        ),
+        sense: Sense::Maximise,
+        declared_bound: Some(Integer(2)),
+        constraints: Listed(&[]),
+        state: Some(Listed("1/2*sqrt(2)*|00> + 1/2*sqrt(2)*|11>")),
+        measurements: Some(
+            Listed(&[&["Z", "X"], &["(X + Z)/sqrt(2)", "(-X + Z)/sqrt(2)"]]),
+        ),
+        local_bound: Some(LocalBound {
+            value: Integer(2),
+            strategy: Listed(&[&[0, 0], &[0, 0]]),
+        }),
+        constant: Exactly(2, 1),
+        strategies: Some(Strategies {
+            columns: &["A1", "A2", "A1*B1", "A1*B2", "A2*B2"],
+            rows: Listed(
+                &[
+                    &[2, 2, 1, 2, 1],
+                    &[2, 0, 1, 0, -1],
+                    &[0, 2, -1, 0, 1],
+                    &[0, 0, -1, -2, -1],
+                    &[2, -2, 1, -2, 1],
+                    &[0, 0, -1, 2, -1],
+                    &[0, -2, -1, 0, 1],
+                    &[-2, 2, 1, -2, 1],
+                    &[-2, 0, 1, 0, -1],
+                    &[-2, -2, 1, 2, 1],
+                ],
+            ),
+        }),
+        programs: &[
+            Program {
+                purpose: Npa(Level::Words(1)),
+                matrix: Listed(MomentMatrix {
+                    symmetry: Symmetry {
+                        alignment: &[&[1, 2], &[1, 2]],
+                        classes: &[&[0], &[1]],
+                        flips: &[&["A1", "A2", "B1", "B2"]],
+                        relabellings: &[
+                            &[(0, &[1, -2]), (1, &[2, 1])],
+                            &[(1, &[1, 2]), (0, &[1, 2])],
+                        ],
+                        relabelling_order: 8.0,
+                    },
+                    words: &[
+                        &[
+                            "1",
+                            "A1",
+                            "A2",
+                            "A1*A2",
+                            "A2*A1",
+                            "A1*A2*A1",
+                            "A2*A1*A2",
+                            "A2*A1*A2*A1",
+                            "A1*A2*A1*A2",
+                        ],
+                        &[
+                            "1",
+                            "B1",
+                            "B2",
+                            "B1*B2",
+                            "B2*B1",
+                            "B1*B2*B1",
+                            "B2*B1*B2",
+                            "B2*B1*B2*B1",
+                            "B1*B2*B1*B2",
+                        ],
+                    ],
+                    operators: &[
+                        &[&[(1, "1")], &[(1, "A1")], &[(1, "A2")]],
+                        &[&[(1, "1")], &[(1, "B1")], &[(1, "B2")]],
+                    ],
+                    moments: &["1", "A1*B1"],
+                    zeros: &["B2*B1"],
+                    blocks: &[
+                        Block {
+                            rows: &[&[(1, &[Tableau(&[&[0]]), Tableau(&[&[0]])])]],
+                            entries: &[Entry(0, 0, &[(1, "1")])],
+                        },
+                        Block {
+                            rows: &[
+                                &[(1, &[Tableau(&[&[0]]), Tableau(&[&[1]])])],
+                                &[(1, &[Tableau(&[&[0]]), Tableau(&[&[2]])])],
+                                &[(1, &[Tableau(&[&[1]]), Tableau(&[&[0]])])],
+                                &[(1, &[Tableau(&[&[2]]), Tableau(&[&[0]])])],
+                            ],
+                            entries: &[
+                                Entry(0, 0, &[(1, "1")]),
+                                Entry(1, 1, &[(1, "1")]),
+                                Entry(2, 0, &[(1, "A1*B1")]),
+                                Entry(2, 1, &[(1, "A1*B1")]),
+                                Entry(2, 2, &[(1, "1")]),
+                                Entry(3, 0, &[(1, "A1*B1")]),
+                                Entry(3, 1, &[(-1, "A1*B1")]),
+                                Entry(3, 3, &[(1, "1")]),
+                            ],
+                        },
+                    ],
+                }),
+            },
+            Program {
+                purpose: Swap,
+                matrix: Listed(MomentMatrix {
+                    symmetry: Symmetry {
+                        alignment: &[&[1, 2], &[1, 2]],
+                        classes: &[&[0], &[1]],
+                        flips: &[&["A1", "A2", "B1", "B2"]],
+                        relabellings: &[&[(1, &[1, 2]), (0, &[1, 2])]],
+                        relabelling_order: 2.0,
+                    },
+                    words: &[
+                        &[
+                            "1",
+                            "A1",
+                            "A2",
+                            "A1*A2",
+                            "A2*A1",
+                            "A1*A2*A1",
+                            "A2*A1*A2",
+                            "A2*A1*A2*A1",
+                            "A1*A2*A1*A2",
+                        ],
+                        &[
+                            "1",
+                            "B1",
+                            "B2",
+                            "B1*B2",
+                            "B2*B1",
+                            "B1*B2*B1",
+                            "B2*B1*B2",
+                            "B2*B1*B2*B1",
+                            "B1*B2*B1*B2",
+                        ],
+                    ],
+                    operators: &[
+                        &[
+                            &[(1, "1")],
+                            &[(1, "A1")],
+                            &[(1, "A2")],
+                            &[(1, "A1*A2")],
+                            &[(1, "A2*A1")],
+                        ],
+                        &[
+                            &[(1, "1")],
+                            &[(1, "B1")],
+                            &[(1, "B2")],
+                            &[(1, "B1*B2")],
+                            &[(1, "B2*B1")],
+                        ],
+                    ],
+                    moments: &[
+                        "1",
+                        "B2*B1",
+                        "A1*A2*B2*B1",
+                        "B1*B2*B1*B2",
+                        "A1*A2*B1*B2",
+                        "A1*B1",
+                        "A1*B2",
+                        "A1*B1*B2*B1",
+                        "A1*B2*B1*B2",
+                        "A2*B2",
+                        "A1*A2*A1*B2",
+                        "A2*B2*B1*B2",
+                        "A2*A1*B2*B1*B2*B1",
+                        "A2*A1*A2*B2*B1*B2",
+                        "A2*A1*B1*B2*B1*B2",
+                        "A2*A1*A2*B1*B2*B1",
+                        "A2*A1*A2*A1*B1*B2*B1*B2",
+                        "A1*A2*A1*B1*B2*B1",
+                        "A1*A2*A1*A2*B1*B2*B1*B2",
+                    ],
+                    zeros: &[],
+                    blocks: &[
+                        Block {
+                            rows: &[
+                                &[(1, &[Tableau(&[&[0]]), Tableau(&[&[0]])])],
+                                &[
+                                    (1, &[Tableau(&[&[0]]), Tableau(&[&[3]])]),
+                                    (1, &[Tableau(&[&[3]]), Tableau(&[&[0]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[0]]), Tableau(&[&[4]])]),
+                                    (1, &[Tableau(&[&[4]]), Tableau(&[&[0]])]),
+                                ],
+                                &[(1, &[Tableau(&[&[1]]), Tableau(&[&[1]])])],
+                                &[
+                                    (1, &[Tableau(&[&[1]]), Tableau(&[&[2]])]),
+                                    (1, &[Tableau(&[&[2]]), Tableau(&[&[1]])]),
+                                ],
+                                &[(1, &[Tableau(&[&[2]]), Tableau(&[&[2]])])],
+                                &[(1, &[Tableau(&[&[3]]), Tableau(&[&[3]])])],
+                                &[
+                                    (1, &[Tableau(&[&[3]]), Tableau(&[&[4]])]),
+                                    (1, &[Tableau(&[&[4]]), Tableau(&[&[3]])]),
+                                ],
+                                &[(1, &[Tableau(&[&[4]]), Tableau(&[&[4]])])],
+                            ],
+                            entries: &[
+                                Entry(0, 0, &[(1, "1")]),
+                                Entry(1, 0, &[(2, "B2*B1")]),
+                                Entry(1, 1, &[(2, "1"), (2, "A1*A2*B2*B1")]),
+                                Entry(2, 0, &[(2, "B2*B1")]),
+                                Entry(2, 1, &[(2, "B1*B2*B1*B2"), (2, "A1*A2*B1*B2")]),
+                                Entry(2, 2, &[(2, "1"), (2, "A1*A2*B2*B1")]),
+                                Entry(3, 0, &[(1, "A1*B1")]),
+                                Entry(3, 1, &[(2, "A1*B2")]),
+                                Entry(3, 2, &[(2, "A1*B1*B2*B1")]),
+                                Entry(3, 3, &[(1, "1")]),
+                                Entry(4, 0, &[(2, "A1*B2")]),
+                                Entry(4, 1, &[(2, "A1*B2*B1*B2"), (2, "A2*B2")]),
+                                Entry(4, 2, &[(2, "A1*B1"), (2, "A1*A2*A1*B2")]),
+                                Entry(4, 3, &[(2, "B2*B1")]),
+                                Entry(4, 4, &[(2, "1"), (2, "A1*A2*B2*B1")]),
+                                Entry(5, 0, &[(1, "A2*B2")]),
+                                Entry(5, 1, &[(2, "A2*B2*B1*B2")]),
+                                Entry(5, 2, &[(2, "A1*B2")]),
+                                Entry(5, 3, &[(1, "A1*A2*B1*B2")]),
+                                Entry(5, 4, &[(2, "B2*B1")]),
+                                Entry(5, 5, &[(1, "1")]),
+                                Entry(6, 0, &[(1, "A1*A2*B1*B2")]),
+                                Entry(6, 1, &[(2, "B2*B1")]),
+                                Entry(6, 2, &[(2, "A2*A1*B2*B1*B2*B1")]),
+                                Entry(6, 3, &[(1, "A2*B2")]),
+                                Entry(6, 4, &[(2, "A2*B2*B1*B2")]),
+                                Entry(6, 5, &[(1, "A2*A1*A2*B2*B1*B2")]),
+                                Entry(6, 6, &[(1, "1")]),
+                                Entry(7, 0, &[(2, "A1*A2*B2*B1")]),
+                                Entry(7, 1, &[(2, "B2*B1"), (2, "A2*A1*B1*B2*B1*B2")]),
+                                Entry(7, 2, &[(2, "B2*B1"), (2, "A2*A1*B1*B2*B1*B2")]),
+                                Entry(7, 3, &[(2, "A1*A2*A1*B2")]),
+                                Entry(7, 4, &[(2, "A1*B2"), (2, "A2*A1*A2*B1*B2*B1")]),
+                                Entry(7, 5, &[(2, "A1*B2*B1*B2")]),
+                                Entry(7, 6, &[(2, "B1*B2*B1*B2")]),
+                                Entry(7, 7, &[(2, "1"), (2, "A2*A1*A2*A1*B1*B2*B1*B2")]),
+                                Entry(8, 0, &[(1, "A1*A2*B1*B2")]),
+                                Entry(8, 1, &[(2, "A2*A1*B2*B1*B2*B1")]),
+                                Entry(8, 2, &[(2, "B2*B1")]),
+                                Entry(8, 3, &[(1, "A1*A2*A1*B1*B2*B1")]),
+                                Entry(8, 4, &[(2, "A1*B1*B2*B1")]),
+                                Entry(8, 5, &[(1, "A1*B1")]),
+                                Entry(8, 6, &[(1, "A1*A2*A1*A2*B1*B2*B1*B2")]),
+                                Entry(8, 7, &[(2, "B1*B2*B1*B2")]),
+                                Entry(8, 8, &[(1, "1")]),
+                            ],
+                        },
+                        Block {
+                            rows: &[
+                                &[
+                                    (1, &[Tableau(&[&[0]]), Tableau(&[&[3]])]),
+                                    (-1, &[Tableau(&[&[3]]), Tableau(&[&[0]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[0]]), Tableau(&[&[4]])]),
+                                    (-1, &[Tableau(&[&[4]]), Tableau(&[&[0]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[1]]), Tableau(&[&[2]])]),
+                                    (-1, &[Tableau(&[&[2]]), Tableau(&[&[1]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[3]]), Tableau(&[&[4]])]),
+                                    (-1, &[Tableau(&[&[4]]), Tableau(&[&[3]])]),
+                                ],
+                            ],
+                            entries: &[
+                                Entry(0, 0, &[(2, "1"), (-2, "A1*A2*B2*B1")]),
+                                Entry(1, 0, &[(2, "B1*B2*B1*B2"), (-2, "A1*A2*B1*B2")]),
+                                Entry(1, 1, &[(2, "1"), (-2, "A1*A2*B2*B1")]),
+                                Entry(2, 0, &[(2, "A1*B2*B1*B2"), (-2, "A2*B2")]),
+                                Entry(2, 1, &[(2, "A1*B1"), (-2, "A1*A2*A1*B2")]),
+                                Entry(2, 2, &[(2, "1"), (-2, "A1*A2*B2*B1")]),
+                                Entry(3, 0, &[(-2, "B2*B1"), (2, "A2*A1*B1*B2*B1*B2")]),
+                                Entry(3, 1, &[(2, "B2*B1"), (-2, "A2*A1*B1*B2*B1*B2")]),
+                                Entry(3, 2, &[(2, "A1*B2"), (-2, "A2*A1*A2*B1*B2*B1")]),
+                                Entry(3, 3, &[(2, "1"), (-2, "A2*A1*A2*A1*B1*B2*B1*B2")]),
+                            ],
+                        },
+                        Block {
+                            rows: &[
+                                &[
+                                    (1, &[Tableau(&[&[0]]), Tableau(&[&[1]])]),
+                                    (1, &[Tableau(&[&[1]]), Tableau(&[&[0]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[0]]), Tableau(&[&[2]])]),
+                                    (1, &[Tableau(&[&[2]]), Tableau(&[&[0]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[1]]), Tableau(&[&[3]])]),
+                                    (1, &[Tableau(&[&[3]]), Tableau(&[&[1]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[1]]), Tableau(&[&[4]])]),
+                                    (1, &[Tableau(&[&[4]]), Tableau(&[&[1]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[2]]), Tableau(&[&[3]])]),
+                                    (1, &[Tableau(&[&[3]]), Tableau(&[&[2]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[2]]), Tableau(&[&[4]])]),
+                                    (1, &[Tableau(&[&[4]]), Tableau(&[&[2]])]),
+                                ],
+                            ],
+                            entries: &[
+                                Entry(0, 0, &[(2, "1"), (2, "A1*B1")]),
+                                Entry(1, 0, &[(2, "B2*B1"), (2, "A1*B2")]),
+                                Entry(1, 1, &[(2, "1"), (2, "A2*B2")]),
+                                Entry(2, 0, &[(2, "B2*B1"), (2, "A1*B2")]),
+                                Entry(2, 1, &[(2, "A1*A2*B2*B1"), (2, "A1*B2*B1*B2")]),
+                                Entry(2, 2, &[(2, "1"), (2, "A2*B2")]),
+                                Entry(3, 0, &[(2, "B2*B1"), (2, "A1*B1*B2*B1")]),
+                                Entry(3, 1, &[(2, "A1*A2*B1*B2"), (2, "A1*B1")]),
+                                Entry(3, 2, &[(2, "B1*B2*B1*B2"), (2, "A1*A2*A1*B2")]),
+                                Entry(3, 3, &[(2, "1"), (2, "A1*A2*A1*B1*B2*B1")]),
+                                Entry(4, 0, &[(2, "A1*A2*B1*B2"), (2, "A2*B2")]),
+                                Entry(4, 1, &[(2, "B2*B1"), (2, "A2*B2*B1*B2")]),
+                                Entry(4, 2, &[(2, "B2*B1"), (2, "A2*B2*B1*B2")]),
+                                Entry(4, 3, &[(2, "A1*B2"), (2, "A2*A1*B2*B1*B2*B1")]),
+                                Entry(4, 4, &[(2, "1"), (2, "A2*A1*A2*B2*B1*B2")]),
+                                Entry(5, 0, &[(2, "A1*A2*B2*B1"), (2, "A1*A2*A1*B2")]),
+                                Entry(5, 1, &[(2, "B2*B1"), (2, "A1*B2")]),
+                                Entry(
+                                    5,
+                                    2,
+                                    &[(2, "A2*A1*B1*B2*B1*B2"), (2, "A2*A1*A2*B1*B2*B1")],
+                                ),
+                                Entry(5, 3, &[(2, "B2*B1"), (2, "A1*B1*B2*B1")]),
+                                Entry(5, 4, &[(2, "B1*B2*B1*B2"), (2, "A1*B2*B1*B2")]),
+                                Entry(5, 5, &[(2, "1"), (2, "A1*B1")]),
+                            ],
+                        },
+                        Block {
+                            rows: &[
+                                &[
+                                    (1, &[Tableau(&[&[0]]), Tableau(&[&[1]])]),
+                                    (-1, &[Tableau(&[&[1]]), Tableau(&[&[0]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[0]]), Tableau(&[&[2]])]),
+                                    (-1, &[Tableau(&[&[2]]), Tableau(&[&[0]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[1]]), Tableau(&[&[3]])]),
+                                    (-1, &[Tableau(&[&[3]]), Tableau(&[&[1]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[1]]), Tableau(&[&[4]])]),
+                                    (-1, &[Tableau(&[&[4]]), Tableau(&[&[1]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[2]]), Tableau(&[&[3]])]),
+                                    (-1, &[Tableau(&[&[3]]), Tableau(&[&[2]])]),
+                                ],
+                                &[
+                                    (1, &[Tableau(&[&[2]]), Tableau(&[&[4]])]),
+                                    (-1, &[Tableau(&[&[4]]), Tableau(&[&[2]])]),
+                                ],
+                            ],
+                            entries: &[
+                                Entry(0, 0, &[(2, "1"), (-2, "A1*B1")]),
+                                Entry(1, 0, &[(2, "B2*B1"), (-2, "A1*B2")]),
+                                Entry(1, 1, &[(2, "1"), (-2, "A2*B2")]),
+                                Entry(2, 0, &[(-2, "B2*B1"), (2, "A1*B2")]),
+                                Entry(2, 1, &[(-2, "A1*A2*B2*B1"), (2, "A1*B2*B1*B2")]),
+                                Entry(2, 2, &[(2, "1"), (-2, "A2*B2")]),
+                                Entry(3, 0, &[(-2, "B2*B1"), (2, "A1*B1*B2*B1")]),
+                                Entry(3, 1, &[(-2, "A1*A2*B1*B2"), (2, "A1*B1")]),
+                                Entry(3, 2, &[(2, "B1*B2*B1*B2"), (-2, "A1*A2*A1*B2")]),
+                                Entry(3, 3, &[(2, "1"), (-2, "A1*A2*A1*B1*B2*B1")]),
+                                Entry(4, 0, &[(-2, "A1*A2*B1*B2"), (2, "A2*B2")]),
+                                Entry(4, 1, &[(-2, "B2*B1"), (2, "A2*B2*B1*B2")]),
+                                Entry(4, 2, &[(2, "B2*B1"), (-2, "A2*B2*B1*B2")]),
+                                Entry(4, 3, &[(-2, "A1*B2"), (2, "A2*A1*B2*B1*B2*B1")]),
+                                Entry(4, 4, &[(2, "1"), (-2, "A2*A1*A2*B2*B1*B2")]),
+                                Entry(5, 0, &[(-2, "A1*A2*B2*B1"), (2, "A1*A2*A1*B2")]),
+                                Entry(5, 1, &[(-2, "B2*B1"), (2, "A1*B2")]),
+                                Entry(
+                                    5,
+                                    2,
+                                    &[(2, "A2*A1*B1*B2*B1*B2"), (-2, "A2*A1*A2*B1*B2*B1")],
+                                ),
+                                Entry(5, 3, &[(2, "B2*B1"), (-2, "A1*B1*B2*B1")]),
+                                Entry(5, 4, &[(2, "B1*B2*B1*B2"), (-2, "A1*B2*B1*B2")]),
+                                Entry(5, 5, &[(2, "1"), (-2, "A1*B1")]),
+                            ],
+                        },
+                    ],
+                }),
+            },
+        ],
+    };
+    const _: () = ::core::assert!(TABLES.local_bound_matches_strategies());
+    static SPEC: OnceLock<::bellspec::Spec> = OnceLock::new();
+    ::bellspec::StaticSpec::new(&TABLES, &SPEC)
+};
