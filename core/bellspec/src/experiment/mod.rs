@@ -14,6 +14,7 @@ mod statistics;
 
 pub use claim::Claim;
 pub use counts::Counts;
+pub(crate) use plan::six_decimals;
 pub use plan::{Plan, PlanOptions};
 pub use read::{Dataset, Order, ReadOptions};
 pub use simulate::{Simulation, SimulationOptions};

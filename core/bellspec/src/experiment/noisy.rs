@@ -5,10 +5,13 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use super::statistics::measures;
-use crate::{Error, Ideal, Result, Setting, Spec};
+use crate::{Error, Expression, Ideal, Relation, Result, Setting, Spec};
 
 /// The most probabilities: lists of settings times lists of outcomes.
 const MAX_PROBABILITIES: usize = 1 << 22;
+
+/// A side constraint is broken if it is missed by this much, relative to its coefficients.
+const CONSTRAINT_TOLERANCE: f64 = 1e-6;
 
 /// For each list of settings, the probability of each list of outcomes, party A the most significant bit.
 pub(super) fn probabilities(
@@ -21,6 +24,10 @@ pub(super) fn probabilities(
             "the visibility lies between 0 and 1, and {visibility} does not"
         )));
     }
+    let (scenario, measured) = (spec.scenario(), ideal.measurements().iter().map(Vec::len));
+    if !scenario.is_binary() || !measured.eq(scenario.parties().map(|party| scenario.settings(party).len())) {
+        return Err(Error::Invalid("the ideal experiment is that of another spec".into()));
+    }
     let outcomes = ideal.state().len();
     let noisy = |settings: Vec<Setting>| {
         let mixed = |ideal: &f64| visibility * ideal.max(0.0) + (1.0 - visibility) / outcomes as f64;
@@ -28,6 +35,34 @@ pub(super) fn probabilities(
         (settings, probabilities)
     };
     Ok(settings_to_measure(spec, MAX_PROBABILITIES / outcomes)?.into_iter().map(noisy).collect())
+}
+
+/// The first side constraint that the noisy source breaks, in words.
+pub(super) fn broken_constraint(spec: &Spec, ideal: &Ideal, visibility: f64) -> Result<Option<String>> {
+    for (number, given) in (1..).zip(spec.constraints()) {
+        let value = mean(&given.expression, ideal, visibility)?;
+        let miss = if given.relation == Relation::Zero { value.abs() } else { -value };
+        if miss > CONSTRAINT_TOLERANCE * given.expression.reach().to_f64() {
+            return Ok(Some(format!(
+                "at a visibility of {visibility} the source misses side constraint {number} of the spec by about \
+                 {miss:.1e}"
+            )));
+        }
+    }
+    Ok(None)
+}
+
+/// The value of an expression for the noisy source. White noise gives every correlator the mean 0.
+fn mean(expression: &Expression, ideal: &Ideal, visibility: f64) -> Result<f64> {
+    let mut value = expression.constant().to_f64();
+    for (term, coefficient) in expression.without_constant().expanded_terms()? {
+        let settings: Vec<_> = term.iter().map(|letter| letter.map_or(Setting(0), |letter| letter.setting)).collect();
+        let involved = term.iter().fold(0, |bits, letter| 2 * bits + usize::from(letter.is_some()));
+        let signed = |(index, p): (usize, f64)| if (index & involved).count_ones().is_multiple_of(2) { p } else { -p };
+        let correlator: f64 = ideal.probabilities(&settings).into_iter().enumerate().map(signed).sum();
+        value += visibility * coefficient.to_f64() * correlator;
+    }
+    Ok(value)
 }
 
 /// The outcomes that an index into the probabilities stands for.

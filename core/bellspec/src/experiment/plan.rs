@@ -10,7 +10,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use super::statistics::{LossModel, Scored, Weights, risk};
 use super::{Assumption, Counts, noisy};
 use crate::bound::decimal;
-use crate::{Error, Result, SelfTest, Setting, Spec};
+use crate::{Error, Result, Rounding, SelfTest, Setting, Spec, Surd};
 
 /// Each step of Newton's method solves one fidelity program.
 const NEWTON_STEPS: usize = 4;
@@ -43,7 +43,7 @@ pub struct Plan {
     pub settings: Vec<Vec<Setting>>,
     /// The Bell value of the noisy source.
     pub expected_value: f64,
-    /// The fidelity that endless trials would certify.
+    /// The fidelity that endless trials would certify, with the same extraction and rows.
     pub fidelity_limit: f64,
     /// The Bell value that the confidence bound must reach.
     pub needed_value: f64,
@@ -52,13 +52,18 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Plans for a fidelity. It is an error if the source is too noisy for any number of trials.
+    /// Plans for a fidelity, to be proven by `self_test`. A plan is a forecast, and proves nothing.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if an option is out of range, if the source is too noisy for any number of trials,
+    /// or if it breaks a side constraint of the spec. Otherwise as for [`SelfTest::bound`].
     pub fn new(spec: &Spec, self_test: &SelfTest, fidelity: f64, options: &PlanOptions) -> Result<Self> {
         let risk = risk(options.confidence)?;
         let trivial = self_test.ideal().trivial_fidelity();
-        if !(fidelity >= trivial && fidelity < 1.0) {
+        if !(trivial - 1e-12..1.0).contains(&fidelity) {
             return Err(Error::Invalid(format!(
-                "the wanted fidelity must lie below 1, and above the {trivial:.6} of a product state: {fidelity} does not"
+                "the wanted fidelity must lie below 1, and above that of a product state, about {}: {fidelity} does not",
+                six_decimals(trivial - 1e-12, Rounding::Up)
             )));
         }
         if !(0.5..1.0).contains(&options.power) {
@@ -68,6 +73,11 @@ impl Plan {
             )));
         }
         let blocks = noisy::probabilities(spec, self_test.ideal(), options.visibility)?;
+        if let Some(broken) = noisy::broken_constraint(spec, self_test.ideal(), options.visibility)? {
+            return Err(Error::Invalid(format!(
+                "{broken}, and a fidelity bound holds only for a source that meets the constraints"
+            )));
+        }
         let weights: Weights = blocks.iter().map(|(settings, _)| (settings.clone(), 1.0)).collect();
         let scored = Scored::new(&spec.oriented(), &weights, |settings| {
             let probabilities = blocks.iter().filter(|block| block.0 == settings).flat_map(|block| &block.1);
@@ -78,16 +88,16 @@ impl Plan {
         let expected_value = sign * (scored.value() - scored.margin);
         let mut bound = self_test.bound(&decimal(expected_value))?;
         let fidelity_limit = bound.fidelity().to_f64();
-        let out_of_reach = || {
-            Error::Invalid(format!(
-                "at a visibility of {} the Bell value is {expected_value:.6}, which certifies a fidelity of at most \
-                 {:.6}: no number of trials reaches {fidelity}",
-                options.visibility,
-                fidelity_limit.max(trivial)
-            ))
-        };
+        if (bound.spec.expression(), bound.spec.sense()) != (spec.expression(), spec.sense()) {
+            return Err(Error::Invalid("the self-test is that of another inequality".into()));
+        }
         if fidelity_limit <= fidelity {
-            return Err(out_of_reach());
+            return Err(Error::Invalid(format!(
+                "at a visibility of {} the Bell value is about {expected_value:.6}. With this extraction and these \
+                 rows that gives a fidelity bound of {}, so no number of trials reaches {fidelity}",
+                options.visibility,
+                six_decimals(fidelity_limit, Rounding::Down)
+            )));
         }
         // Each line proves the fidelity at the next value, so the steps stay on the safe side.
         let mut needed_value = expected_value;
@@ -103,7 +113,13 @@ impl Plan {
             }
             bound = self_test.bound(&decimal(needed_value))?;
         }
-        let trials = trials_needed(&scored, sign * needed_value, risk, options).ok_or_else(out_of_reach)?;
+        let trials = trials_needed(&scored, sign * needed_value, risk, options).ok_or_else(|| {
+            Error::Invalid(format!(
+                "no number of trials up to the limit of 1e15 reaches {fidelity}: it is too close to the {} that \
+                 endless trials would give",
+                fidelity_limit
+            ))
+        })?;
         Ok(Self {
             settings: weights.into_keys().collect(),
             expected_value,
@@ -112,6 +128,11 @@ impl Plan {
             trials,
         })
     }
+}
+
+/// A number for a sentence, rounded so that the sentence stays true.
+pub(crate) fn six_decimals(number: f64, side: Rounding) -> String {
+    Surd::from_f64_decimal(number).unwrap_or_default().to_decimal(6, side)
 }
 
 fn trials_needed(scored: &Scored, needed_value: f64, risk: f64, options: &PlanOptions) -> Option<u64> {

@@ -36,6 +36,7 @@ impl Default for SimulationOptions {
 pub struct Simulation {
     counts: Counts,
     expected_value: f64,
+    warnings: Vec<String>,
     random_settings: bool,
     rng: ChaCha8Rng,
 }
@@ -45,6 +46,10 @@ impl Simulation {
     pub const MAX_LOG: u64 = 1_000_000_000;
 
     /// Draws the counts, in a time that does not grow with the number of trials.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if an option is out of range, or if `ideal` does not fit the spec.
+    /// [`Error::TooLarge`] past 2²² probabilities.
     pub fn new(spec: &Spec, ideal: &Ideal, options: &SimulationOptions) -> Result<Self> {
         let blocks = noisy::probabilities(spec, ideal, options.visibility)?;
         let (trials, lists) = (options.trials, blocks.len() as u64);
@@ -66,7 +71,8 @@ impl Simulation {
         }
         let white = spec.expression().constant().to_f64();
         let expected_value = white + options.visibility * (ideal.value() - white);
-        Ok(Self { counts, expected_value, random_settings: options.random_settings, rng })
+        let warnings = noisy::broken_constraint(spec, ideal, options.visibility)?.into_iter().collect();
+        Ok(Self { counts, expected_value, warnings, random_settings: options.random_settings, rng })
     }
 
     /// The counts.
@@ -79,6 +85,11 @@ impl Simulation {
         self.expected_value
     }
 
+    /// Where the simulated source differs from what the spec states: a side constraint that it breaks.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// The table of counts. Settings count from 1, and outcomes from 0.
     pub fn to_csv(&self) -> String {
         let rows = self
@@ -89,12 +100,16 @@ impl Simulation {
     }
 
     /// Writes the same trials one to a row, in a random order that keeps blocks together.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] past [`MAX_LOG`](Self::MAX_LOG), [`Error::File`] and [`Error::Cancelled`]. The file
+    /// is then left as it was.
     pub fn write_log(&self, path: &Path, progress: &dyn Progress) -> Result<()> {
         if self.counts.trials() > Self::MAX_LOG {
             return Err(Error::TooLarge(format!("the limit for a log is {} trials", Self::MAX_LOG)));
         }
         bellspec_sdp::write_atomically(path, |out| self.log(out, progress))
-            .map_err(|source| Error::File { path: path.into(), source })
+            .or_else(|source| progress.proceed().and(Err(Error::File { path: path.into(), source })))
     }
 
     fn log(&self, out: &mut dyn Write, progress: &dyn Progress) -> io::Result<()> {
@@ -115,6 +130,7 @@ impl Simulation {
             out.write_all(take(rows, rng.random_range(0..size)).0.as_bytes())?;
             if written % (1 << 18) == 0 {
                 progress.reached(written);
+                progress.proceed().map_err(io::Error::other)?;
             }
         }
         Ok(())

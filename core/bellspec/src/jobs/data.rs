@@ -103,3 +103,11 @@ impl Analysing {
         Ok(AnalysisOptions { confidence, assumption: self.assume, distribution })
     }
 }
+
+/// Refuses a visibility that is no weight, before any long work.
+pub(super) fn check_visibility(visibility: f64) -> Result<()> {
+    match visibility {
+        0.0..=1.0 => Ok(()),
+        _ => Err(Error::option("visibility", format!("it lies between 0 and 1, and {visibility} does not"))),
+    }
+}

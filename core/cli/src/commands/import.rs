@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use bellspec::{
-    CoefficientTable, Error, Marginals, Notation, Progress, Result, Sense, Spec, Surd, TableLayout,
-};
-use serde_json::json;
+use bellspec::jobs::{self, ImportRequest};
+use bellspec::{Marginals, Notation, Progress, Result, Surd};
 
 use crate::output::Output;
 
@@ -13,7 +11,7 @@ use crate::output::Output;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Import {
-    /// The table
+    /// The table; - for standard input
     file: PathBuf,
     /// What the numbers multiply: correlator, collins-gisin or probability
     #[arg(long)]
@@ -53,50 +51,10 @@ Examples:
 
 impl Import {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
-        let layout = self.layout()?;
-        let expression = CoefficientTable::read(&self.file, self.key.as_deref())?.to_expression(&layout)?;
-        let sense = if self.minimise { Sense::Minimise } else { Sense::Maximise };
-        let name = self.file.file_name().unwrap_or_default().display();
-        let origin = format!("From {name}: {} notation, axes {}", self.notation, self.axes);
-        let spec = Spec::new(expression.scaled(&self.scale), sense)?.with_description(&origin);
-        let local = bellspec::local_bound(&spec, progress).map(|bound| bound.value().clone());
-        let spec = match &local {
-            Ok(bound) => spec.with_declared_bound(bound.clone())?,
-            Err(_) => spec,
-        };
-        let source = spec.to_source_in(self.notation)?;
-        let text = match &self.output {
-            Some(path) => {
-                bellspec::write_text(path, &source)?;
-                format!("Wrote {}: {}.", path.display(), spec.scenario())
-            }
-            None => source.clone(),
-        };
-        let (value, exact) = local.as_ref().ok().map(|bound| (bound.to_f64(), bound.to_string())).unzip();
-        Ok(Output::new(text, json!({ "source": source, "local": value, "local_exact": exact }))
-            .warn(local.err()))
-    }
-
-    fn layout(&self) -> Result<TableLayout> {
-        let refusal = |text: &str| Err(Error::Invalid(text.into()));
-        let layout = match (self.notation, self.marginals) {
-            (Notation::Probability, None | Some(Marginals::None)) => TableLayout::probability(&self.axes),
-            (Notation::Probability, Some(_)) => {
-                refusal("a table of joint probabilities has no marginals: is it collins-gisin?")
-            }
-            (Notation::Correlator | Notation::CollinsGisin, None) => {
-                refusal("state where the table has its marginals: --marginals first, last or none")
-            }
-            (Notation::Correlator, Some(marginals)) => TableLayout::correlator(&self.axes, marginals),
-            (Notation::CollinsGisin, Some(marginals)) if !self.outcomes.is_empty() => {
-                TableLayout::collins_gisin(&self.axes, marginals, &self.outcomes)
-            }
-            (Notation::CollinsGisin, _) => {
-                refusal("a Collins–Gisin table needs the number of outcomes, as in --outcomes 2")
-            }
-            _ => refusal("a table is in correlator, collins-gisin or probability notation"),
-        }?
-        .settings(&self.settings);
-        Ok(if self.outcomes.is_empty() { layout } else { layout.outcomes(&self.outcomes) })
+        let mut request = ImportRequest::new(self.file, self.notation, &self.axes);
+        (request.marginals, request.outcomes, request.settings) = (self.marginals, self.outcomes, self.settings);
+        (request.key, request.scale) = (self.key, self.scale);
+        (request.minimise, request.output) = (self.minimise, self.output);
+        jobs::import(&request, progress).map(Output::from)
     }
 }

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use bellspec::experiment::{Simulation, SimulationOptions};
-use bellspec::{Ideal, Progress, Result};
-use serde_json::json;
+use bellspec::jobs::{self, SimulateRequest};
+use bellspec::{Progress, Result};
 
 use crate::output::Output;
 
@@ -39,38 +38,16 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
-        let spec = bellspec::load_spec_with(&self.spec, progress)?;
-        let mut options = SimulationOptions::default();
-        options.trials = self.trials;
-        options.visibility = self.visibility;
-        options.seed = self.seed;
-        options.random_settings = self.random;
-        let simulation = Simulation::new(&spec, &Ideal::of(&spec)?, &options)?;
-
-        let value = simulation.expected_value();
-        let mut json = json!({ "trials": self.trials, "seed": self.seed, "visibility": self.visibility, "expected_value": value });
-        let Some(path) = self.output else {
-            let table = simulation.to_csv();
-            json["csv"] = table.as_str().into();
-            return Ok(Output::new(table, json));
-        };
-        if self.log {
-            simulation.write_log(&path, progress)?;
-        } else {
-            bellspec::write_text(&path, &simulation.to_csv())?;
-        }
-        json["file"] = path.display().to_string().into();
-        let text = format!(
-            "wrote {} trials to {}; the source's Bell value is {value:.6}",
-            self.trials,
-            path.display()
-        );
-        Ok(Output::new(text, json))
+        let mut request = SimulateRequest::new(self.spec);
+        (request.trials, request.visibility, request.seed) = (self.trials, self.visibility, self.seed);
+        (request.random, request.log, request.output) = (self.random, self.log, self.output);
+        jobs::simulate(&request, progress).map(Output::from)
     }
 }
 
 fn whole_number(text: &str) -> Result<u64, String> {
-    let number =
-        text.replace('_', "").parse::<f64>().ok().filter(|number| *number >= 0.0 && number.fract() == 0.0);
-    number.map(|number| number as u64).ok_or_else(|| "expected a whole number, such as 4000 or 1e8".into())
+    // A float would round a long number, or one with a tiny fraction, to another whole one.
+    let exact = bellspec::parse_number(&text.replace('E', "e")).ok();
+    let whole = exact.and_then(|number| number.to_string().parse().ok());
+    whole.ok_or_else(|| "expected a whole number, such as 4000 or 1e8".into())
 }

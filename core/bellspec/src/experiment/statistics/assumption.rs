@@ -10,10 +10,11 @@ use crate::{Error, Result, Scenario, Setting};
 const MAX_LISTS: usize = 1 << 18;
 
 /// A statistical model of the rounds of an experiment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Assumption {
-    /// Independent, identical rounds, with the settings in any order and any proportion.
+    /// Independent, identical rounds, with the settings in any order and any proportion. The default.
     Blocks,
     /// Settings drawn at random. The p-value holds for devices with memory, and the confidence bound
     /// for independent rounds, which may drift.
@@ -28,12 +29,13 @@ impl Assumption {
         let drawn =
             format!("The settings were drawn afresh in each round, {distribution}, unknown to the devices.");
         match self {
-            Self::Blocks => "The rounds are independent and identical, as settings run in blocks require. \
-                             Drift and devices with memory are not covered."
+            Self::Blocks => "The rounds are independent and identical. The settings may have had any order and \
+                             any numbers of trials that did not depend on the outcomes. Drift and devices with \
+                             memory are not covered: that needs settings drawn at random."
                 .to_owned(),
             Self::Random => format!(
                 "{drawn} The p-value then holds for devices with memory. The confidence bound also needs \
-                 independent rounds, which may drift (--assume memory lifts that)."
+                 independent rounds, which may drift."
             ),
             Self::Memory => format!("{drawn} The source may drift, and the devices may have memory."),
         }
@@ -68,6 +70,9 @@ pub struct SettingDistribution(pub(super) Weights);
 
 impl SettingDistribution {
     /// From weights for lists of settings, in any unit. A list that is left out is never drawn.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if a weight is negative or given twice, or if all are 0.
     pub fn new(weights: impl IntoIterator<Item = (Vec<Setting>, f64)>) -> Result<Self> {
         let mut all = Weights::new();
         for (settings, weight) in weights {
@@ -87,6 +92,9 @@ impl SettingDistribution {
 
     /// Reads `0.7,0.3` (each party draws on its own), `0.7,0.3;0.5,0.5` (party by party), or
     /// `11=3,12=1,21=1,22=1` (weights of lists of settings, which count from 1).
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the text does not fit the scenario, and [`Error::TooLarge`] past 2¹⁸ lists.
     pub fn parse(text: &str, scenario: &Scenario) -> Result<Self> {
         let number = |text: &str| {
             let (above, below) = text.split_once('/').unwrap_or((text, "1"));

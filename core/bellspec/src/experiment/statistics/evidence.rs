@@ -3,8 +3,9 @@
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::binomial::rounded_up;
-use super::{Assumption, ISOLATION, PValue, risk};
-use crate::bound::{reach, significant};
+use super::score::algebraic_range;
+use super::{Assumption, ISOLATION, PValue, given, risk};
+use crate::bound::significant;
 use crate::{Error, Expression, Result, Rounding, Sense, Spec, Surd};
 
 /// The significant digits of a confidence bound.
@@ -37,10 +38,16 @@ pub struct Evidence {
     pub(super) expression: Expression,
     pub(super) sense: Sense,
     pub(super) local_bound: Surd,
+    /// Whether the value lies beyond the local bound by more than a rounding error.
+    pub(super) violates: bool,
 }
 
 impl Evidence {
-    /// The Gaussian approximation, from a Bell value and its standard error.
+    /// The Gaussian approximation, from a Bell value and its standard error. Prefer
+    /// [`from_counts`](Self::from_counts), which needs no approximation.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the error is not positive, or if the expression cannot take the value.
     pub fn gaussian(spec: &Spec, value: f64, error: f64, confidence: f64) -> Result<Self> {
         let risk = risk(confidence)?;
         if !(value.abs() < 1e100 && (1e-100..1e100).contains(&error)) {
@@ -48,8 +55,14 @@ impl Evidence {
                 "{value} ± {error} is not a value with a positive standard error"
             )));
         }
-        let sign = spec.sense().sign();
-        let excess = (sign * (value - spec.local_bound()?.value().to_f64()) / error).min(1e100);
+        let (sign, constant) = (spec.sense().sign(), spec.expression().constant());
+        let local_bound = spec.local_bound()?.value();
+        let varying = (Surd::from_f64(value).unwrap_or_default() - &constant).to_f64();
+        // The float may be the rounded form of another value, which matters beside a large constant.
+        let rounding = value.abs() * f64::EPSILON;
+        check_possible(spec, value, varying, rounding)?;
+        let least = sign * varying - rounding;
+        let excess = ((least - sign * (local_bound - &constant).to_f64()) / error).min(1e100);
         // Past 30 standard errors the tail underflows. It lies just below the density over the excess.
         let ln_tail = match excess {
             30.0.. => -excess * excess / 2.0 - (excess * std::f64::consts::TAU.sqrt()).ln(),
@@ -59,17 +72,18 @@ impl Evidence {
                           it holds for no finite number of trials, and covers neither drift nor memory.";
         Ok(Self {
             value,
-            bound: on_the_safe_side(sign * value + error * Normal::standard().inverse_cdf(risk), spec),
+            bound: on_the_safe_side(least + error * Normal::standard().inverse_cdf(risk), spec),
             confidence,
             p_value: PValue { ln: rounded_up(ln_tail) },
             trials: None,
             assumption: None,
             method: "Gaussian approximation".into(),
-            assumptions: vec![assumption.into(), ISOLATION.into()],
+            assumptions: [assumption.into(), ISOLATION.into()].into_iter().chain(given::assumption(spec)).collect(),
             warnings: Vec::new(),
             expression: spec.expression().clone(),
             sense: spec.sense(),
-            local_bound: spec.local_bound()?.value().clone(),
+            local_bound: local_bound.clone(),
+            violates: excess > 0.0,
         })
     }
 
@@ -80,12 +94,15 @@ impl Evidence {
 
     /// The numbers, each with its name, for a table.
     pub fn summary(&self) -> Vec<(&'static str, String)> {
-        let side = if self.sense == Sense::Maximise { "at least" } else { "at most" };
+        let (side, outward) = match self.sense {
+            Sense::Maximise => ("at least", Rounding::Up),
+            Sense::Minimise => ("at most", Rounding::Down),
+        };
         let trials = self.trials.map(|trials| format!(" from {trials} trials")).unwrap_or_default();
         vec![
             ("Bell value", format!("{:.7}{trials}", self.value)),
-            ("local bound", format!("{:.7}", self.local_bound.to_f64())),
-            ("confidence bound", format!("{side} {}, with {}", self.bound.to_f64(), self.confidence_level())),
+            ("local bound", self.local_bound.to_decimal(7, outward)),
+            ("confidence bound", format!("{side} {:#}, with {}", self.bound, self.confidence_level())),
             ("p-value", format!("{} against local models", self.p_value)),
             ("method", self.method.clone()),
         ]
@@ -93,8 +110,11 @@ impl Evidence {
 
     /// Whether the inequality is violated, in a sentence.
     pub fn violation(&self) -> &'static str {
-        let beyond = |value: f64| self.sense.sign() * (value - self.local_bound.to_f64()) > 0.0;
-        match (beyond(self.value), beyond(self.bound.to_f64())) {
+        let significant = match self.sense {
+            Sense::Maximise => self.bound > self.local_bound,
+            Sense::Minimise => self.bound < self.local_bound,
+        };
+        match (self.violates, significant) {
             (false, _) => "The inequality is not violated.",
             (true, false) => "The violation is not significant at this confidence.",
             (true, true) => "The inequality is violated significantly.",
@@ -111,13 +131,31 @@ impl Evidence {
     }
 }
 
-/// A lower bound on the oriented expression, as a short decimal bound on the spec's own. It is never
-/// below what the terms can add up to.
-pub(super) fn on_the_safe_side(oriented: f64, spec: &Spec) -> Surd {
-    let (expression, sense) = (spec.oriented(), spec.sense());
-    let constant = expression.constant().to_f64();
-    let size = reach(&expression) + constant.abs();
-    let oriented = oriented.max(constant + constant.abs() - size * (1.0 + 1e-9));
-    let bound = significant(&Surd::from_f64(oriented).unwrap_or_default(), DIGITS, Rounding::Down);
-    if sense == Sense::Maximise { bound } else { -bound }
+/// Refuses a value that the expression cannot take. `varying` is the value less the constant.
+fn check_possible(spec: &Spec, value: f64, varying: f64, rounding: f64) -> Result<()> {
+    let range = algebraic_range(&spec.expression().without_constant());
+    let (side, limit) = match varying {
+        _ if varying - rounding > *range.end() => ("above", range.end()),
+        _ if varying + rounding < *range.start() => ("below", range.start()),
+        _ => return Ok(()),
+    };
+    // To the nearest, and with the digits that show the value to be beyond it.
+    let limit = spec.expression().constant().to_f64() + limit;
+    let decimals = (1.0 - (value - limit).abs().log10()).clamp(4.0, 17.0) as usize;
+    Err(Error::Invalid(format!(
+        "the Bell value {value} is algebraically impossible: no behaviour, quantum or not, takes this \
+         expression {side} about {limit:.decimals$}. Check its form and its normalisation"
+    )))
+}
+
+/// A lower bound on the oriented expression less its constant, as a short decimal bound on the spec's own
+/// expression. It is never below what the terms can add up to.
+pub(super) fn on_the_safe_side(varying: f64, spec: &Spec) -> Surd {
+    let expression = spec.oriented();
+    let reach = expression.reach().to_f64();
+    let varying = Surd::from_f64(varying.max(-reach * (1.0 + 1e-9))).unwrap_or(-expression.reach());
+    let bound = expression.constant() + varying;
+    let for_the_constant = (bound.to_f64().abs() / reach).log10().max(0.0) as i32;
+    let bound = significant(&bound, DIGITS + for_the_constant, Rounding::Down);
+    if spec.sense() == Sense::Maximise { bound } else { -bound }
 }

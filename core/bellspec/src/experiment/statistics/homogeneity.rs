@@ -1,6 +1,6 @@
 //! Pearson's χ² tests: of the settings against their distribution, and of the marginals for signalling.
 //!
-//! They are asymptotic. They decide what is assumed and what is warned of, and enter no bound.
+//! They are asymptotic. They decide what is refused and what is warned of, and enter no bound.
 
 use std::collections::BTreeMap;
 
@@ -55,7 +55,7 @@ pub(super) fn signalling(counts: &Counts) -> Option<String> {
     (chance < FALSE_ALARM).then(|| {
         format!(
             "the marginals show signalling: the outcomes of {} depend on the settings of the rest (χ² test, \
-             p < {:.0e}). Crosstalk, drift between blocks or a misread file would do that, and the claim \
+             p about {:.0e} or less). Crosstalk, drift between blocks or a misread file would do that, and the claim \
              assumes that there is none",
             names.join(" "),
             10f64.powf(chance.max(1e-300).log10().ceil())

@@ -26,7 +26,8 @@ impl fmt::Display for PValue {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let exponent = self.log10().floor();
         let digits = (10f64.powf(self.log10() - exponent) * 1e4).ceil() / 1e4;
-        if self.ln >= 0.0 {
+        let (digits, exponent) = if digits < 10.0 { (digits, exponent) } else { (1.0, exponent + 1.0) };
+        if exponent >= 0.0 {
             out.write_str("1")
         } else if exponent >= -3.0 {
             write!(out, "{:.*}", (4.0 - exponent) as usize, digits * 10f64.powf(exponent))
@@ -44,6 +45,7 @@ mod tests {
     fn printing_rounds_up_at_any_size() {
         assert_eq!(PValue { ln: 0.039_077_1f64.ln() }.to_string(), "0.039078");
         assert_eq!(PValue { ln: -1e6 }.to_string(), "3.2969e-434295");
+        assert_eq!(PValue { ln: 9.999_99e-5f64.ln() }.to_string(), "1.0000e-4");
         assert!(PValue { ln: -1e6 }.to_f64() > 0.0);
     }
 }
