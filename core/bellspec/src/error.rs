@@ -109,6 +109,20 @@ impl Error {
         Self::BadOption { name, problem: problem.to_string() }
     }
 
+    /// The error of the reader of data files, with its place.
+    pub(crate) fn contents(error: bellspec_data::Error) -> Self {
+        if error.kind() == bellspec_data::ErrorKind::TooLarge {
+            return Self::TooLarge(error.to_string());
+        }
+        let place = Place { file: error.file().map(Into::into), line: error.line(), column: error.cell() };
+        Self::Contents { place: Box::new(place), cause: Box::new(error) }
+    }
+
+    /// The same, for the functions that promise [`Invalid`](Self::Invalid).
+    pub(crate) fn invalid_contents(error: bellspec_data::Error) -> Self {
+        Self::contents(error).into_invalid()
+    }
+
     /// Bad input as [`Invalid`](Self::Invalid), for the functions that promise that variant.
     pub(crate) fn into_invalid(self) -> Self {
         match self {

@@ -1,1 +1,28 @@
-//! Files of counts, correlators and coefficients.
+//! The one reader of bellspec's data files: counts, correlators and tables of coefficients.
+//!
+//! ```text
+//! bytes → text → a table or a tree → counts, correlators or coefficients
+//! ```
+//!
+//! | step | module |
+//! |---|---|
+//! | encodings and line ends | the crate `bellspec-text` |
+//! | which format a text has | `formats`, with one module for each |
+//! | separators, quotes, comments, blank rows and totals | `table` |
+//! | nested lists and maps | `tree` |
+//! | numbers as people type them | `number` |
+//! | what they mean | [`counts`], [`correlators`], [`coefficients`] |
+//!
+//! Nothing is guessed. Where a file has several meanings, the [`Error`] names the option that settles it,
+//! as ``option `bit_order` ``. Programs should use the crate `bellspec`, whose interface is stable.
+
+pub mod coefficients;
+pub mod correlators;
+pub mod counts;
+mod error;
+mod formats;
+mod number;
+mod table;
+mod tree;
+
+pub use error::{Error, ErrorKind, Result, listed};

@@ -1,7 +1,8 @@
-//! Reading counts: every form of one experiment gives the same counts, and a bad file a clear refusal.
+//! Reading counts and correlators: every form of one experiment gives the same numbers, and a bad file a clear refusal.
 
 use bellspec::experiment::{AnalysisOptions, Counts, Dataset, Evidence, Order, ReadOptions};
-use bellspec::{Result, Setting, Silent, Spec};
+use bellspec::jobs::DataSource;
+use bellspec::{Correlators, Error, Progress, Result, Setting, Silent, Spec, Surd};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
@@ -184,35 +185,35 @@ fn json_is_read_in_its_usual_forms() {
 }
 
 #[test]
-fn an_ambiguous_file_names_the_flag_that_settles_it() {
-    assert_refused(qiskit(), &["--bit-order"]);
+fn an_ambiguous_file_names_the_option_that_settles_it() {
+    assert_refused(qiskit(), &["option `bit_order"]);
     assert_read(qiskit(), |options| options.bits = Some(vec![0, 1]));
 
     let list = format!("[{}]", blocks(|a, b| format!("\"{a}{b}\""), |_, counts| counts));
-    assert_refused(&list, &["--settings"]);
+    assert_refused(&list, &["option `settings"]);
     assert_read(&list, |options| {
         (options.settings, options.bit_order) = (Some(names("11,12,21,22")), Some(Order::LeftToRight))
     });
 
     let bare = plain().replace("x,y,a,b,count\n", "");
-    assert_refused(&bare, &["--columns"]);
+    assert_refused(&bare, &["option `columns"]);
     assert_read(&bare, |options| options.columns = Some(names("x,y,a,b,count")));
 
     let german = plain().replace("count", "Anzahl");
-    assert_refused(&german, &["--columns", "Anzahl"]);
+    assert_refused(&german, &["option `columns", "Anzahl"]);
     assert_read(&german, |options| options.columns = Some(names("x,y,a,b,count")));
 
     let angles = table("x,y,a,b,n", |[x, y, a, b, n]| {
         format!("{},{},{},{},{n}", 45 * x, 22.5 + 45.0 * y as f64, ["H", "V"][a], ["H", "V"][b])
     });
-    assert_refused(&angles, &["--setting-names"]);
+    assert_refused(&angles, &["option `setting_names"]);
     assert_read(&angles, |options| {
         options.setting_names = Some(vec![names("0,45"), names("22.5,67.5")]);
         options.outcome_names = Some(vec![names("H,V")]);
     });
 
-    assert_refused(plain().replace(',', ";") + "0;0;0;0;1.234", &["line 18", "--thousands"]);
-    assert_refused("x,y,a,b\n0,0,1,1\n0,1,1,1\n1,0,1,1\n1,1,1,1", &["--outcome-names"]);
+    assert_refused(plain().replace(',', ";") + "0;0;0;0;1.234", &["line 18", "option `thousands"]);
+    assert_refused("x,y,a,b\n0,0,1,1\n0,1,1,1\n1,0,1,1\n1,1,1,1", &["option `outcome_names"]);
     let numbered = (0..40).map(|n| format!("{n},{},{},0,0\n", n % 2, n / 2 % 2));
     assert_refused(format!("n,x,y,a,b\n{}", numbered.collect::<String>()), &["numbers the rows"]);
 }
@@ -310,4 +311,110 @@ fn damaged_files_never_panic() {
         }
     }
     assert!(accepted > rounds / 100);
+}
+
+#[test]
+fn coincidences_and_rounded_counts_are_warned_of() {
+    let warnings = |file: String| {
+        let evidence =
+            Evidence::from_dataset(&spec(), &read(file, qiskit_order).unwrap(), &Default::default());
+        evidence.unwrap().warnings.concat()
+    };
+    for file in [
+        plain().replace("count", "Coincidences"),
+        format!("# Koinzidenzen in 10 s\n{}", plain()),
+        format!("{{'coincidences': {}}}", qiskit()),
+        "x,y,C++,C+-,C-+,C--\n0,0,4,1,1,4\n0,1,4,1,1,4\n1,0,4,1,1,4\n1,1,1,4,4,1".into(),
+    ] {
+        assert!(warnings(file).contains("fair sampling"));
+    }
+    assert!(!warnings(plain()).contains("fair sampling"));
+    assert!(warnings(plain() + "0,0,0,0,1.23E+05").contains("line 18 has too few digits"));
+}
+
+#[test]
+fn a_job_gets_the_place_of_a_fault_and_a_function_its_text() {
+    let file = plain() + "0,0,0,0,-5";
+    let error = DataSource::Text(file.clone()).counts(&spec(), &Default::default(), &Silent).unwrap_err();
+    assert!(matches!(error, Error::Contents { .. }));
+    assert_eq!(error.place().map(|place| (place.line, place.column)), Some((Some(18), Some(5))));
+    assert!(matches!(read(file, |_| {}), Err(Error::Invalid(text)) if text == error.to_string()));
+}
+
+#[test]
+fn an_endless_log_can_be_cancelled() {
+    use std::io::Read;
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    struct AfterOneMegabyte(AtomicBool);
+    impl Progress for AfterOneMegabyte {
+        fn reached(&self, _: u64) {
+            self.0.store(true, Ordering::Relaxed);
+        }
+        fn is_cancelled(&self) -> bool {
+            self.0.load(Ordering::Relaxed)
+        }
+    }
+    let (start, progress) = (log(), AfterOneMegabyte(false.into()));
+    let endless = start.as_bytes().chain(std::io::repeat(b'\n'));
+    assert!(matches!(
+        Dataset::from_reader(endless, &spec(), &Default::default(), &progress),
+        Err(Error::Cancelled)
+    ));
+}
+
+/// The values of A1·B2 and of A1 in a file of correlators.
+fn means(text: &str) -> Result<[Option<Surd>; 2]> {
+    let spec = spec();
+    let read = Correlators::parse(text, spec.scenario())?;
+    Ok(["A1*B2", "A1"]
+        .map(|product| read.value_of(&bellspec::parse_expression(product, spec.scenario()).unwrap())))
+}
+
+#[test]
+fn correlators_read_alike_as_lines_tables_and_json() {
+    for text in [
+        "A1*B2 = -0.5\nA1 = 0\n",
+        "product;mean\r\n<A1 B2>;-0,5\r\n;\r\nA1;0",
+        "A1*B2,-1/2 # noisy\n\nA1,0,",
+        "Run 7\nmean,product,note\n\"-0,5\",A1*B2,ok\n0e0,A1,",
+        "CHSH on qubits Q1 and Q2\nE(A1,B2) = −50%;\nE(A1) = 0;\nS = 2.6",
+        "A1 B2  -0,5\rA1  0",
+        "| term | mean |\n|---|---|\n| ⟨A₁B₂⟩ | -.5 |\n| a1 | 0 |\n| Total | -0.5 |",
+        ",term,mean\n0,A1*B2,-0.5\n1,A1,0.0",
+        r#"{"A1*B2": -5e-1, "A1": "0"}"#,
+        r#"{"device": "bench", "means": {"A1*B2": -0.5, "A1": 0}}"#,
+        r#"[{"term": "A1*B2", "mean": -0.5}, {"term": "A1", "mean": 0}]"#,
+        "means = [('A1*B2', np.float64(-0.5)), ('A1', 0)]",
+    ] {
+        let read = means(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!(read, [Surd::fraction(-1, 2), Some(Surd::from(0))], "{text}");
+    }
+    for digits in ["0.12345678901234567890123", "1/sqrt(2)", "sqrt(2)/2"] {
+        let [read, _] = means(&format!("{{\"A1*B2\": {digits}}}")).unwrap();
+        assert_eq!(read, bellspec::parse_number(digits).ok());
+    }
+}
+
+#[test]
+fn a_doubtful_correlator_is_refused_with_its_line() {
+    for (text, words) in [
+        ("A1 = 0.1\nA1*B1 = 1.2", "line 2: a correlator lies between"),
+        ("A1*B1 = 0.1\nB1*A1 = 0.1", "twice"),
+        (r#"{"A1": 0.1, "A1": 0.2}"#, "twice"),
+        ("A1 + B1 = 0.1", "not one product"),
+        ("A1*B1,(0.6)", "without brackets"),
+        ("A1*B1,0.6,0.01", "one product and one number"),
+        ("A1*B1,0,69", "line 1"),
+        ("A1*B1 = 0.34(2)", "uncertainty"),
+        ("A1*B1 = 0.68 +- 0.01", "uncertainty"),
+        ("A1*B1 - 0.5", "line 1"),
+        ("A1*B1 >= 0.5", "line 1"),
+        ("A1*B1,\nA1,0.1", "line 1"),
+        ("A3*B1 = x\nA1 = 0.1", "line 1"),
+        ("A1*B1 = cos(pi/7)", "line 1"),
+    ] {
+        let message = means(text).expect_err(text).to_string();
+        assert!(message.contains(words), "{text}: {message}");
+    }
 }

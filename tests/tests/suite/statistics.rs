@@ -3,7 +3,7 @@
 use bellspec::experiment::{
     AnalysisOptions, Assumption, Counts, Evidence, SettingDistribution, Simulation, SimulationOptions,
 };
-use bellspec::{Ideal, Setting, Spec};
+use bellspec::{Ideal, Setting, Spec, Surd};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -48,7 +48,7 @@ fn a_game_gets_the_binomial_tail_however_it_is_written() {
     for source in
         [CHSH, as_probabilities, "inequality: 3 - sqrt(2)*(A1*B1 + A1*B2 + A2*B1 - A2*B2) >= 3 - 2*sqrt(2);"]
     {
-        for assumption in [None, Some(Assumption::Random), Some(Assumption::Memory)] {
+        for assumption in [Some(Assumption::Random), Some(Assumption::Memory)] {
             assert_eq!(evidence(source, DELFT, assumption).p_value.to_string(), "0.039078", "{source}");
         }
     }
@@ -80,12 +80,72 @@ fn a_local_strategy_that_loses_on_the_rarest_settings_shows_nothing() {
 }
 
 #[test]
+fn random_settings_are_never_inferred() {
+    let blocks = [(990, 1000), (990, 1000), (990, 1000), (28, 870)];
+    let found = evidence(CHSH, blocks, None);
+    assert_eq!(found.assumption, Some(Assumption::Blocks));
+    assert!((found.value - 2.004).abs() < 1e-3 && (found.p_value.to_f64() - 0.97).abs() < 0.01, "{found:?}");
+    assert!(found.violation().contains("not significant"));
+    assert_eq!(evidence(CHSH, DELFT, None).assumption, Some(Assumption::Blocks));
+    for (blocks, words) in
+        [([(850, 1000); 4], "all equal"), ([(850, 1000), (850, 1000), (850, 1000), (700, 800)], "uneven")]
+    {
+        assert!(evidence(CHSH, blocks, Some(Assumption::Random)).warnings[0].contains(words));
+    }
+}
+
+#[test]
+fn a_large_constant_changes_nothing_else() {
+    let blocks = [(850, 1000); 4];
+    let (plain, shifted) =
+        (evidence(CHSH, blocks, None), evidence(&CHSH.replace(": ", ": 1e17 + "), blocks, None));
+    let difference = shifted.bound.clone() - Surd::from(100_000_000_000_000_000i64) - plain.bound.clone();
+    assert!(difference.to_f64().abs() < 1e-6);
+    assert_eq!((shifted.p_value, shifted.violation()), (plain.p_value, plain.violation()));
+}
+
+#[test]
+fn a_value_that_the_expression_cannot_take_is_refused() {
+    let clauser_horne =
+        "inequality: P(A1=0,B1=0) + P(A1=0,B2=0) + P(A2=0,B1=0) - P(A2=0,B2=0) - P(A1=0) - P(B1=0);";
+    for (spec, least, most) in [
+        (Spec::parse(CHSH).unwrap(), -4.0, 4.0),
+        (Spec::parse("inequality: 7 - A1*B1 - A1*B2 - A2*B1 + A2*B2 >= 5;").unwrap(), 3.0, 11.0),
+        (Spec::parse(clauser_horne).unwrap(), -1.5, 0.5),
+        (bellspec::load_spec("cglmp3").unwrap(), -4.0, 4.0),
+    ] {
+        for (limit, beyond) in [(least, least - 1e-3), (most, most + 1e-3)] {
+            assert!(Evidence::gaussian(&spec, limit, 1.0, 0.99).is_ok());
+            let refusal = Evidence::gaussian(&spec, beyond, 1.0, 0.99).unwrap_err();
+            assert!(refusal.to_string().contains("algebraically impossible"));
+        }
+    }
+}
+
+#[test]
+fn counts_and_simulations_that_break_a_side_constraint_are_warned_of() {
+    let given = |constraint: &str| format!("{CHSH} given: {constraint};");
+    let warnings = |constraint| evidence(&given(constraint), [(850, 1000); 4], None).warnings.concat();
+    assert!(warnings("A1*B1 = 0.7").is_empty() && warnings("A1*B1 >= 0.5").is_empty());
+    for broken in ["A1*B1 = 0.5", "A1*B1 >= 0.9", "P(A1=0, B1=1) = 0"] {
+        assert!(warnings(broken).contains("break side constraint 1"), "{broken}");
+    }
+    let ideal = Ideal::of(&bellspec::load_spec("chsh").unwrap()).unwrap();
+    for (visibility, warnings) in [(1.0, 0), (0.9, 1)] {
+        let mut options = SimulationOptions::default();
+        options.visibility = visibility;
+        let spec = Spec::parse(&given("A1*B1 = 1/sqrt(2)")).unwrap();
+        assert_eq!(Simulation::new(&spec, &ideal, &options).unwrap().warnings().len(), warnings);
+    }
+}
+
+#[test]
 fn a_distribution_that_the_data_contradict_is_refused() {
     let spec = Spec::parse(CHSH).unwrap();
     let counts = game(&spec, [(5500, 6400), (1400, 1600), (1400, 1600), (350, 400)]);
     let mut options = options(Some(Assumption::Memory), 0.99);
     assert!(
-        Evidence::from_counts(&spec, &counts, &options).unwrap_err().to_string().contains("--probabilities")
+        Evidence::from_counts(&spec, &counts, &options).unwrap_err().to_string().contains("`probabilities`")
     );
     let mut bound = |text| {
         options.distribution = Some(SettingDistribution::parse(text, spec.scenario()).unwrap());
@@ -199,4 +259,94 @@ fn the_confidence_bound_covers_the_true_value() {
     println!("{rates:?}");
     assert!(rates.iter().all(|&rate| rate <= 0.1), "{rates:?}");
     assert!(rates[0] > 0.05 && rates[3] > 0.05, "the bound for a game is nearly tight: {rates:?}");
+}
+
+/// The outcomes of one trial at a list of settings.
+type Source = fn(usize, &mut ChaCha8Rng) -> [u8; 2];
+
+/// A deterministic strategy at the local bound of both inequalities, which loses only at the settings `lost`.
+fn losing_at(lost: usize, block: usize) -> [u8; 2] {
+    let [a2, b1, b2] = [[1, 1, 0], [0, 0, 1], [1, 0, 0], [0, 0, 0]][lost];
+    [[0, a2][block / 2], [b1, b2][block % 2]]
+}
+
+/// The number of events in a time in which `mean` of them are expected.
+fn poisson(mean: f64, rng: &mut ChaCha8Rng) -> usize {
+    let mut time = 0.0;
+    let in_time = |_: &usize| {
+        time -= (1.0 - rng.random::<f64>()).ln();
+        time < mean
+    };
+    (0..).take_while(in_time).count()
+}
+
+#[test]
+fn the_default_holds_for_equal_unequal_and_poisson_blocks() {
+    const RUNS: usize = 300;
+    let sizes: [fn(usize, &mut ChaCha8Rng) -> usize; 4] = [
+        |_, _| 250,
+        |block, _| [1000, 1000, 1000, 870][block],
+        |_, rng| poisson(250.0, rng),
+        |block, rng| poisson([300.0, 300.0, 300.0, 240.0][block], rng),
+    ];
+    // Each with its CHSH value and its mean of A1. The first loses where the trials are fewest.
+    let sources: [(Source, f64, f64); 3] = [
+        (
+            |block, rng| losing_at(if rng.random_bool(0.97) { 3 } else { rng.random_range(0..3) }, block),
+            2.0,
+            1.0,
+        ),
+        (|block, rng| losing_at(rng.random_range(0..4), block), 2.0, 1.0),
+        (
+            |block, rng| {
+                let (a, won) = (rng.random_bool(0.5), rng.random_bool(0.84));
+                [a.into(), (a ^ !won ^ (block == 3)).into()]
+            },
+            2.72,
+            0.0,
+        ),
+    ];
+    let specs = [CHSH, TILTED].map(|source| Spec::parse(source).unwrap());
+    let mut rng = ChaCha8Rng::seed_from_u64(12);
+    for (design, size) in sizes.iter().enumerate() {
+        for (source, chsh, marginal) in sources {
+            // Failures of the default bound, of a 90% bound, and p-values of at most 0.01 and 0.1.
+            let mut failures = [[0; 4]; 2];
+            for _ in 0..RUNS {
+                let mut counts = Counts::new(specs[0].scenario());
+                for block in 0..4 {
+                    let mut seen = [0; 4];
+                    for _ in 0..size(block, &mut rng) {
+                        let [a, b] = source(block, &mut rng);
+                        seen[usize::from(2 * a + b)] += 1;
+                    }
+                    for (cell, count) in (0..).zip(seen) {
+                        counts.add(&settings(block), &[cell / 2, cell % 2], count).unwrap();
+                    }
+                }
+                for ((spec, truth), failures) in
+                    specs.iter().zip([chsh, 1.0 + marginal / 2.0 + chsh]).zip(&mut failures)
+                {
+                    let [default, loose] = [AnalysisOptions::default(), options(None, 0.9)]
+                        .map(|options| Evidence::from_counts(spec, &counts, &options).unwrap());
+                    let p = if chsh == 2.0 { default.p_value.to_f64() } else { 1.0 };
+                    let failed =
+                        [default.bound.to_f64() > truth, loose.bound.to_f64() > truth, p <= 0.01, p <= 0.1];
+                    failures.iter_mut().zip(failed).for_each(|(total, failed)| *total += usize::from(failed));
+                }
+            }
+            println!("design {design}, CHSH {chsh}: {failures:?} of {RUNS}");
+            // Equal blocks make the bound nearly tight, so the count may pass its mean by chance: 3 σ is allowed.
+            let allowed = |risk: f64| risk * RUNS as f64 + 3.0 * (risk * (1.0 - risk) * RUNS as f64).sqrt();
+            let slack = |risk: f64| if design == 0 { allowed(risk) } else { risk * RUNS as f64 };
+            for failures in failures {
+                assert!(
+                    failures
+                        .iter()
+                        .zip([0.01, 0.1, 0.01, 0.1])
+                        .all(|(&count, risk)| count as f64 <= slack(risk))
+                );
+            }
+        }
+    }
 }

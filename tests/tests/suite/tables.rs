@@ -111,6 +111,78 @@ fn cells_keep_their_digits_and_settings_their_own_outcomes() {
 }
 
 #[test]
+fn a_table_is_read_however_it_was_saved() {
+    let expected = expression("maximise: A1 B1 + A1 B2/2 + 1500 A2 B1 - A2 B2");
+    for text in [
+        ",B1,B2,\nA1,1,0.5,\nA2,1500,-1,",
+        ",B1,B2\nA1,1,0.5\nA2,1500,-1\nTotal,1501,-0.5",
+        ",B1,B2,Sum\nA1,1,0.5,1.5\nA2,1500,-1,1499\nSum,1501,-0.5,1500.5",
+        "sep=;\r\nTable 2; from 1969\r\n;;\r\n;B1;B2\r\nA1;1;0,5\r\n;;\r\nA2;1.500,0;−1\r\nSource: our paper",
+        "Run 4\n1 0,5\n1500 -1",
+        "1\t50%\n1 500\t1-",
+        "1,0.5  # first row\n\"1,500\",-1",
+        "\"1,0.5\"\n\"1500,-1\"",
+        ",,\n,1,1/2\n,1.5E+03,-1",
+        "| | B1 | B2 |\n|---|---|---|\n| A1 | 1 | .5 |\n| A2 | 1500 | -1 |",
+        "   B1  B2\nA1  1  0.5\nA2  1500  -1",
+        "Setting,Bob 1,Bob 2\nAlice 1,1,0.5\nAlice 2,1500,-1",
+        ",0,1\n0,1,0.5\n1,1500,-1",
+        ",B1,B2\n0,1,0.5\n1,1500,-1",
+        "y,0,1\nx=0,1,0.5\nx=1,1500,-1",
+        "x\\y,22.5,67.5\n0,1,0.5\n45,1500,-1",
+        "\"\",\"V1\",\"V2\"\n\"1\",1,0.5\n\"2\",1500,-1",
+        "[[ 1.   0.5]\n [1500. -1. ]]",
+        "# CHSH\ntable = np.array([[1, 1/2], [1500, -sqrt(4)/2]])",
+    ] {
+        let read = csv(text, TableLayout::correlator("A,B", Marginals::None));
+        assert_eq!(read.unwrap_or_else(|error| panic!("{error}\n{text}")), expected, "{text}");
+    }
+    let with_marginals = expression("maximise: 2B1 + 3B2 + A1(4 + 5B1 + 6B2)");
+    for (text, marginals) in [
+        (",1,B1,B2\n1,,2,3\nA1,4,5,6", Marginals::First),
+        (",B1,B2,1\nA1,5,6,4\n1,2,3,", Marginals::Last),
+        ("[[null, 2, 3], [4, 5, 6]]", Marginals::First),
+    ] {
+        assert_eq!(csv(text, TableLayout::correlator("A,B", marginals)).unwrap(), with_marginals, "{text}");
+    }
+}
+
+#[test]
+fn a_table_that_could_be_another_inequality_is_refused() {
+    for (text, words) in [
+        (",B1,B2\nA1,1,1\nA2,1,(1)", "line 3: row 2, column 2 of the table: `(1)` may be a negative number"),
+        (",B1,B2\nA1,1,1\nA2,1,-1\nTotal,5,0", "not the sum"),
+        (",B1,B2\nA1,1,1\nA2,1,-1\nMean,1,0", "`Mean`"),
+        (",B1,B2\nA1,1,1\nA2,1,-1\n,2,0", "no label"),
+        (",B1,B2\nA1,1,1\nA2,1", "no number"),
+        (",B1,B2\nA1,1,1\nA2", "A2"),
+        (",B1,B2,B3\nA1,1,1\nA2,1,-1", "no number"),
+        (",B2,B1\nA1,1,1\nA2,1,-1", "out of order"),
+        (",B1,B3\nA1,1,1\nA2,1,-1", "out of order"),
+        (",x=0,x=1\ny=0,1,1\ny=1,1,-1", "transposed"),
+        (",B1,B2\n0,1,1\n45,1,-1", "no label"),
+        ("1,B1,B2\n0,1,1\n0,1,-1", "marginals"),
+        ("1;1,234\n1;-1", "thousands"),
+        ("1,01/02/2024\n1,-1", "date"),
+        ("2-Jan,2-Jan\n1,-1", "date"),
+        ("1,1 1/2\n1,-1", "two numbers"),
+        ("cos(pi/7),sin(pi/7)\n1,-1", "row 1, column 1"),
+        ("#DIV/0!,#DIV/0!\n1,-1", "row 1, column 1"),
+        ("1,l\n1,-1", "row 1, column 2"),
+        ("1,1\n1,oops", "row 2, column 2"),
+        ("[[1 000, 2], [3, 4]]", "between all the items"),
+    ] {
+        let message = csv(text, TableLayout::correlator("A,B", Marginals::None)).expect_err(text).to_string();
+        assert!(message.contains(words), "{text}: {message}");
+    }
+    let numbered = csv(",0,1\n0,1,1\n1,1,-1", TableLayout::correlator("A,B", Marginals::First));
+    assert!(numbered.unwrap_err().to_string().contains("counts up"));
+    for text in ["0,1\n1,1\n1,-1", "alpha,beta\n1,-1", "1,1\n# 1,-1"] {
+        assert_eq!(CoefficientTable::from_csv(text).unwrap().warnings().len(), 1, "{text}");
+    }
+}
+
+#[test]
 fn a_doubtful_table_is_refused() {
     let plain = || TableLayout::correlator("A,B", Marginals::None);
     let labelled = ",B1,B2\nA1,1,1\nA2,1,-1";

@@ -5,25 +5,18 @@
 
 mod claim;
 mod counts;
+mod dataset;
 mod noisy;
 mod plan;
-mod read;
 mod report;
 mod simulate;
 mod statistics;
+pub(crate) mod watched;
 
 pub use claim::Claim;
 pub use counts::Counts;
+pub use dataset::{Dataset, Order, ReadOptions};
 pub(crate) use plan::six_decimals;
 pub use plan::{Plan, PlanOptions};
-pub use read::{Dataset, Order, ReadOptions};
 pub use simulate::{Simulation, SimulationOptions};
 pub use statistics::{AnalysisOptions, Assumption, Evidence, PValue, SettingDistribution};
-
-/// The first few of some names, for a message.
-fn listed(names: impl ExactSizeIterator<Item = String>) -> String {
-    const SHOWN: usize = 8;
-    let more = names.len().saturating_sub(SHOWN);
-    let shown = names.take(SHOWN).collect::<Vec<_>>().join(", ");
-    if more > 0 { format!("{shown} and {more} more") } else { shown }
-}

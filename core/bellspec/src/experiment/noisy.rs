@@ -56,9 +56,11 @@ pub(super) fn broken_constraint(spec: &Spec, ideal: &Ideal, visibility: f64) -> 
 fn mean(expression: &Expression, ideal: &Ideal, visibility: f64) -> Result<f64> {
     let mut value = expression.constant().to_f64();
     for (term, coefficient) in expression.without_constant().expanded_terms()? {
-        let settings: Vec<_> = term.iter().map(|letter| letter.map_or(Setting(0), |letter| letter.setting)).collect();
+        let settings: Vec<_> =
+            term.iter().map(|letter| letter.map_or(Setting(0), |letter| letter.setting)).collect();
         let involved = term.iter().fold(0, |bits, letter| 2 * bits + usize::from(letter.is_some()));
-        let signed = |(index, p): (usize, f64)| if (index & involved).count_ones().is_multiple_of(2) { p } else { -p };
+        let signed =
+            |(index, p): (usize, f64)| if (index & involved).count_ones().is_multiple_of(2) { p } else { -p };
         let correlator: f64 = ideal.probabilities(&settings).into_iter().enumerate().map(signed).sum();
         value += visibility * coefficient.to_f64() * correlator;
     }

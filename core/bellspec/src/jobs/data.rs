@@ -1,8 +1,11 @@
 //! The parts of a request that concern an experiment: where its data are, and how it was run.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::experiment::{AnalysisOptions, Assumption, Dataset, ReadOptions, SettingDistribution};
+use bellspec_data::correlators::Means;
+
+use crate::experiment::{AnalysisOptions, Assumption, Dataset, ReadOptions, SettingDistribution, watched};
 use crate::{Correlators, Error, Progress, Result, Scenario, Spec};
 
 /// Where an experiment's data come from. A path converts to [`File`](Self::File), or to
@@ -27,12 +30,7 @@ impl DataSource {
     /// [`Error::Contents`] if the data cannot be read or have several meanings, [`Error::File`] if the file
     /// cannot be opened, [`Error::TooLarge`] past a limit, and [`Error::Cancelled`].
     pub fn counts(&self, spec: &Spec, options: &ReadOptions, progress: &dyn Progress) -> Result<Dataset> {
-        match self {
-            Self::File(path) => Dataset::from_file(path, spec, options, progress),
-            Self::StandardInput => Dataset::from_reader(std::io::stdin().lock(), spec, options, progress),
-            Self::Bytes(bytes) => Dataset::from_reader(&bytes[..], spec, options, progress),
-            Self::Text(text) => Dataset::from_reader(text.as_bytes(), spec, options, progress),
-        }
+        self.read(progress, |bytes| Dataset::read(bytes, spec, options))
     }
 
     /// Reads a set of correlators. What is doubtful in it goes to [`Progress::warning`].
@@ -40,13 +38,25 @@ impl DataSource {
     /// # Errors
     /// As for [`counts`](Self::counts).
     pub fn correlators(&self, scenario: &Scenario, progress: &dyn Progress) -> Result<Correlators> {
-        progress.proceed()?;
-        match self {
-            Self::File(path) => Correlators::read(path, scenario),
-            Self::StandardInput => Correlators::read(Path::new("/dev/stdin"), scenario),
-            Self::Bytes(bytes) => Correlators::parse(&String::from_utf8_lossy(bytes), scenario),
-            Self::Text(text) => Correlators::parse(text, scenario),
-        }
+        let means = self.read(progress, |bytes| Means::read(bytes, scenario))?;
+        means.warnings().iter().for_each(|warning| progress.warning(warning));
+        Correlators::from_means(scenario, means)
+    }
+
+    pub(super) fn read<T>(
+        &self,
+        progress: &dyn Progress,
+        read: impl FnOnce(&mut dyn Read) -> bellspec_data::Result<T>,
+    ) -> Result<T> {
+        let bytes = match self {
+            Self::File(path) => return watched::read_file(path, progress, read),
+            Self::StandardInput => {
+                return watched::read_stream(std::io::stdin().lock(), None, progress, read);
+            }
+            Self::Bytes(bytes) => bytes,
+            Self::Text(text) => text.as_bytes(),
+        };
+        watched::read_stream(bytes, Some(bytes.len() as u64), progress, read)
     }
 
     /// The file's name without its folder, for a title. Data that come from elsewhere have none.

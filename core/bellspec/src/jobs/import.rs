@@ -3,12 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use bellspec_data::coefficients::Table;
 use serde::Serialize;
 
 use super::{Answer, DataSource};
 use crate::{
-    CoefficientTable, Error, Marginals, Notation, Progress, Result, Sense, Spec, Surd, TableLayout, local_bound,
-    write_text,
+    Error, Marginals, Notation, Progress, Result, Sense, Spec, Surd, TableLayout, local_bound, write_text,
 };
 
 /// The table that [`import`] reads, and what its axes mean.
@@ -71,7 +71,12 @@ impl ImportRequest {
             (Notation::CollinsGisin, Some(marginals)) => {
                 TableLayout::collins_gisin(&self.axes, marginals, &self.outcomes)
             }
-            _ => return refusal("notation", "a table is in correlator, collins-gisin or probability notation"),
+            _ => {
+                return refusal(
+                    "notation",
+                    "a table is in correlator, collins-gisin or probability notation",
+                );
+            }
         };
         let layout = layout.map_err(|error| Error::option("axes", error))?.settings(&self.settings);
         Ok(if self.outcomes.is_empty() { layout } else { layout.outcomes(&self.outcomes) })
@@ -115,7 +120,9 @@ pub fn import(request: &ImportRequest, progress: &dyn Progress) -> Result<Answer
     Answer::of(progress, |progress| {
         let layout = request.layout()?;
         let expression = request.file.read(progress, |bytes| {
-            CoefficientTable::read_expression(bytes, request.key.as_deref(), &layout, progress)
+            let table = Table::read(bytes, request.key.as_deref())?;
+            table.warnings().iter().for_each(|warning| progress.warning(warning));
+            layout.0.expression(&table)
         })?;
         let sense = if request.minimise { Sense::Minimise } else { Sense::Maximise };
         let name = request.file.name().unwrap_or("a table".into());

@@ -88,7 +88,9 @@ pub fn plan(request: &PlanRequest, progress: &dyn Progress) -> Result<Answer<Pla
         let options = PlanOptions { visibility, confidence, power, assumption };
         let plan = Plan::new(&spec, &self_test, fidelity, &options)?;
         if !spec.constraints().is_empty() {
-            progress.warning("the plan takes the side constraints to hold exactly, and has no trials to test them");
+            progress.warning(
+                "the plan takes the side constraints to hold exactly, and has no trials to test them",
+            );
         }
         let numbers = |list: &Vec<Setting>| list.iter().map(|setting| setting.0 + 1).collect();
         Ok(Planned {
@@ -127,7 +129,8 @@ fn measurements(spec: &Spec, ideal: &Ideal) -> Result<Vec<Vec<String>>> {
 
 impl fmt::Display for Planned {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { trials, trials_per_setting, fidelity, visibility, confidence, power, assumption, .. } = self;
+        let Self { trials, trials_per_setting, fidelity, visibility, confidence, power, assumption, .. } =
+            self;
         let lists = self.settings.len();
         let how = match assumption {
             Assumption::Blocks => format!("{trials_per_setting} at each of these {lists} combinations"),

@@ -33,7 +33,15 @@ impl SimulateRequest {
     /// 10,000 trials without noise, in equal blocks.
     pub fn new(spec: impl Into<SpecSource>) -> Self {
         let SimulationOptions { trials, visibility, seed, random_settings } = SimulationOptions::default();
-        Self { spec: spec.into(), trials, visibility, seed, random: random_settings, log: false, output: None }
+        Self {
+            spec: spec.into(),
+            trials,
+            visibility,
+            seed,
+            random: random_settings,
+            log: false,
+            output: None,
+        }
     }
 }
 

@@ -52,7 +52,8 @@ Examples:
 impl Import {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
         let mut request = ImportRequest::new(self.file, self.notation, &self.axes);
-        (request.marginals, request.outcomes, request.settings) = (self.marginals, self.outcomes, self.settings);
+        (request.marginals, request.outcomes, request.settings) =
+            (self.marginals, self.outcomes, self.settings);
         (request.key, request.scale) = (self.key, self.scale);
         (request.minimise, request.output) = (self.minimise, self.output);
         jobs::import(&request, progress).map(Output::from)

@@ -37,7 +37,8 @@ pub struct PlanCommand {
 impl PlanCommand {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
         let mut request = PlanRequest::new(self.spec, self.fidelity);
-        (request.visibility, request.confidence, request.power) = (self.visibility, self.confidence, self.power);
+        (request.visibility, request.confidence, request.power) =
+            (self.visibility, self.confidence, self.power);
         (request.assume, request.extracting) = (self.assume, self.extraction.into());
         jobs::plan(&request, progress).map(Output::from)
     }

@@ -157,3 +157,14 @@ fn a_plan_is_enough_and_a_tenth_of_it_is_not() {
             .contains("no number of trials")
     );
 }
+
+#[test]
+fn a_plan_does_not_pass_over_side_constraints() {
+    let sandbox = Sandbox::new();
+    let spec = "inequality: A1*B1 + A1*B2 + A2*B1 - A2*B2; state: |00> + |11>;
+        measurements: A: [Z, X], B: [(Z + X)/sqrt(2), (Z - X)/sqrt(2)]; given: A1*B1 = 1/sqrt(2);";
+    sandbox.write("given.bell", spec);
+    let refusal = sandbox.refusal(&format!("plan given.bell --fidelity 0.8 --visibility 0.99 {QUICK}"));
+    assert!(refusal.contains("misses side constraint 1"), "{refusal}");
+    assert!(sandbox.refusal("plan chsh --fidelity 0.8 --power 2").contains("--power"));
+}

@@ -73,7 +73,9 @@ impl Design {
         }
         let warning = match chance {
             ..UNLIKELY_SIZES => Some(doubt("are unusually uneven for")),
-            _ if are_suspiciously_equal(sizes) => Some(doubt("are all equal, as in blocks, which is rare for")),
+            _ if are_suspiciously_equal(sizes) => {
+                Some(doubt("are all equal, as in blocks, which is rare for"))
+            }
             _ => None,
         };
         Ok(Self { assumption, weights, description: assumption.describe(how), warning })

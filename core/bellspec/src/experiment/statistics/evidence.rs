@@ -57,7 +57,7 @@ impl Evidence {
         }
         let (sign, constant) = (spec.sense().sign(), spec.expression().constant());
         let local_bound = spec.local_bound()?.value();
-        let varying = (Surd::from_f64(value).unwrap_or_default() - &constant).to_f64();
+        let varying = (Surd::from_f64(value).unwrap_or_default() - constant.clone()).to_f64();
         // The float may be the rounded form of another value, which matters beside a large constant.
         let rounding = value.abs() * f64::EPSILON;
         check_possible(spec, value, varying, rounding)?;
@@ -78,7 +78,10 @@ impl Evidence {
             trials: None,
             assumption: None,
             method: "Gaussian approximation".into(),
-            assumptions: [assumption.into(), ISOLATION.into()].into_iter().chain(given::assumption(spec)).collect(),
+            assumptions: [assumption.into(), ISOLATION.into()]
+                .into_iter()
+                .chain(given::assumption(spec))
+                .collect(),
             warnings: Vec::new(),
             expression: spec.expression().clone(),
             sense: spec.sense(),

@@ -19,10 +19,11 @@ pub(super) fn assumption(spec: &Spec) -> Option<String> {
 pub(super) fn broken(spec: &Spec, counts: &Counts, sizes: &Weights) -> Vec<String> {
     let risk = FALSE_ALARM / (2 * spec.constraints().len()) as f64;
     let is_surely_positive = |expression: &Expression| {
-        Scored::of_counts(expression, sizes, counts).is_ok_and(|scored| {
+        Scored::of_counts(expression, sizes, &counts.0).is_ok_and(|scored| {
             let trials = scored.blocks.iter().map(|block| block.weight).sum();
             let model = LossModel::new(&scored, trials, Assumption::Blocks);
-            scored.best - model.mean_at_most(model.losses(&scored, |block| block.weight), risk) > scored.margin
+            scored.best - model.mean_at_most(model.losses(&scored, |block| block.weight), risk)
+                > scored.margin
         })
     };
     let is_broken = |given: &Constraint| {

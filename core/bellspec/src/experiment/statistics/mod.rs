@@ -20,9 +20,11 @@ pub(super) use loss::LossModel;
 pub use p_value::PValue;
 pub(super) use score::{Scored, Weights, measures};
 
+use bellspec_data::listed;
+
 use self::design::Design;
+use super::Dataset;
 use super::counts::{Counts, settings_name};
-use super::{Dataset, listed};
 use crate::{Error, Result, Spec};
 
 /// What every Bell test assumes.
@@ -99,7 +101,7 @@ impl Evidence {
         let Design { assumption, weights, description, warning } =
             Design::new(spec.expression(), &sizes, options)?;
         // The constant is added exactly, at the end: in floating point a large one would swamp the rest.
-        let scored = Scored::of_counts(&spec.oriented().without_constant(), &weights, counts)?;
+        let scored = Scored::of_counts(&spec.oriented().without_constant(), &weights, &counts.0)?;
         let trials: f64 = scored.blocks.iter().map(|block| sizes[&block.settings]).sum();
         let model = LossModel::new(&scored, trials, assumption);
         let losses = model.losses(&scored, |block| sizes[&block.settings]);

@@ -7,7 +7,8 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use crate::experiment::counts::{Counts, Histogram};
+use bellspec_data::counts::{Counts, Histogram, settings_name};
+
 use crate::{Error, Expression, Letter, Party, Result, Scenario, Setting};
 
 /// The most pairs of a marginal term and a list of settings that are compared.
@@ -81,7 +82,7 @@ impl Scored {
             let score = Score::new(scenario, &terms, MAX_TABLE.0.min(MAX_TABLE.1 / weights.len() as f64));
             let outcomes = outcomes_at(settings);
             if outcomes.is_empty() {
-                let name = crate::experiment::counts::settings_name(settings);
+                let name = settings_name(settings);
                 return Err(Error::Invalid(format!("there is no trial with the settings {name}")));
             }
             let total: f64 = outcomes.iter().map(|(_, frequency)| frequency).sum();
@@ -107,6 +108,18 @@ impl Scored {
         Ok(Self { best, margin: MARGIN * size, blocks })
     }
 
+    /// Whether two scorings lead to the same statistics, under any assumption.
+    pub fn gives_the_same_as(&self, other: &Self) -> bool {
+        let close = |one: f64, other: f64| (one - other).abs() <= 1e-3 * self.margin;
+        self.blocks.len() == other.blocks.len()
+            && close(self.best, other.best)
+            && self.blocks.iter().zip(&other.blocks).all(|(one, other)| {
+                one.weight == other.weight
+                    && close(one.range, other.range)
+                    && close(one.mean_loss, other.mean_loss)
+            })
+    }
+
     /// The expression on the observed frequencies.
     pub fn value(&self) -> f64 {
         self.best - self.blocks.iter().map(|block| block.mean_loss).sum::<f64>()
@@ -118,7 +131,8 @@ impl Scored {
 pub(super) fn algebraic_range(expression: &Expression) -> RangeInclusive<f64> {
     let scenario = expression.scenario();
     let reach = expression.reach().to_f64() * (1.0 + MARGIN);
-    let events = |party| scenario.settings(party).map(|setting| scenario.outcomes(party, setting)).sum::<usize>();
+    let events =
+        |party| scenario.settings(party).map(|setting| scenario.outcomes(party, setting)).sum::<usize>();
     if scenario.parties().map(|party| events(party).max(1) as f64).product::<f64>() > MAX_TABLE.0 {
         return -reach..=reach;
     }

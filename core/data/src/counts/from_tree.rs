@@ -1,49 +1,21 @@
-//! Finding the counts in a JSON file: maps from bit strings to counts, labelled or not, or flat records.
+//! Finding the counts in a tree: maps from bit strings to counts, labelled or not, or flat records.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Read;
 
 use super::header::{Columns, setting_columns};
-use super::literal::{self, Kind, Value};
-use super::source::{read_up_to, text};
+use super::options::Options;
 use super::tally::{Key, Tally};
-use super::{ReadOptions, Unread, at_line, cell, quoted};
-use crate::experiment::listed;
-use crate::{Error, Result};
+use super::transcript::{Transcript, speaks_of_coincidences};
+use crate::error::quoted;
+use crate::tree::{Kind, Tree, Value};
+use crate::{Error, Result, listed, number};
 
-/// The largest JSON file, in bytes. Unlike a table, it is held in memory.
-const MAX_SIZE: u64 = 64_000_000;
 /// Beside one of these keys, everything else describes the run.
-const CONTENT_KEYS: [&str; 4] = ["counts", "results", "data", "experiments"];
+const CONTENT_KEYS: [&str; 5] = ["counts", "coincidences", "results", "data", "experiments"];
 const LABEL_KEYS: [&str; 7] = ["setting", "settings", "label", "labels", "basis", "bases", "name"];
 
-/// Where the data begin, if the text holds a map: at the first bracket of the first line that has one,
-/// so that `counts = {...}` is read too.
-pub(super) fn start(head: &[u8]) -> Option<usize> {
-    let mut offset = 0;
-    for line in head.split_inclusive(|byte| b"\n\r".contains(byte)) {
-        let opening =
-            line.iter().position(|byte| b"[{".contains(byte)).filter(|_| !super::layout::is_comment(line));
-        if let Some(place) = opening.map(|place| offset + place) {
-            let inside = head[place..].iter().find(|byte| !byte.is_ascii_whitespace() && **byte != b'[');
-            if inside == Some(&b'{') {
-                return Some(place);
-            }
-        }
-        offset += line.len();
-    }
-    None
-}
-
-pub(super) fn read(reader: impl Read, start: usize, parties: usize, options: &ReadOptions) -> Result<Unread> {
-    let bytes = read_up_to(reader, MAX_SIZE + 1)?;
-    if bytes.len() as u64 > MAX_SIZE {
-        return Err(Error::TooLarge(format!(
-            "the limit for JSON is {MAX_SIZE} bytes. A table may have any size"
-        )));
-    }
-    let before = text(&bytes[..start]);
-    let values = literal::parse(&text(&bytes[start..]), 1 + before.matches('\n').count() as u64)?;
+pub(super) fn read(tree: &Tree, parties: usize, options: &Options) -> Result<Transcript> {
+    let Tree { values, preamble: before, .. } = tree;
     let mut search = Search {
         parties,
         blocks: Vec::new(),
@@ -52,7 +24,7 @@ pub(super) fn read(reader: impl Read, start: usize, parties: usize, options: &Re
         owners: BTreeMap::new(),
         columns: None,
     };
-    for value in &values {
+    for value in values {
         search.visit(value, None, 0)?;
     }
 
@@ -66,56 +38,63 @@ pub(super) fn read(reader: impl Read, start: usize, parties: usize, options: &Re
     if !search.ignored.is_empty() {
         notes.push(format!("keys not read: {}", listed(search.ignored.iter().map(|key| quoted(key)))));
     }
-    if let Some(labels) = &options.settings {
+    if let Some(labels) = options.settings {
         if labels.len() != search.blocks.len() {
             let (given, found) = (labels.len(), search.blocks.len());
-            return Err(Error::Invalid(format!("--settings has {given} labels for {found} sets of counts")));
+            return Err(Error::malformed(format!(
+                "the option `settings` has {given} labels for {found} sets of counts"
+            )));
         }
         search
             .blocks
             .iter_mut()
             .zip(labels)
             .for_each(|(block, label)| block.label = Some(label.replace(['\n', '\r'], " ")));
-        notes.push(format!("their settings, from --settings: {}", listed(labels.iter().cloned())));
+        notes.push(format!("their settings, from the option `settings`: {}", listed(labels.iter().cloned())));
     }
 
     let (mut tally, mut key) = (search.tally, Key::default());
     for block in &search.blocks {
         let Some(label) = &block.label else {
-            return Err(Error::Invalid(at_line(
-                block.line,
-                format!(
-                    "these counts have no label: give the settings of all {} sets, in order, with --settings, \
-                     such as `--settings 11,12,21,22` or `--settings XXY,XYX,YXX,YYY`",
+            return Err(Error::malformed(format!(
+                    "these counts have no label: give the settings of all {} sets, in order, with the option `settings`, \
+                     such as `11,12,21,22` or `XXY,XYX,YXX,YYY`",
                     search.blocks.len()
-                ),
-            )));
+                )).at_line(block.line));
         };
         for (outcomes, value) in block.counts {
-            key.set_settings([label.as_bytes()].into_iter());
-            key.add_outcomes([outcomes.as_bytes()].into_iter());
+            key.set_settings([label.as_str()].into_iter());
+            key.add_outcomes([outcomes.as_str()].into_iter());
             tally.add(&key, count(value)?, value.line)?;
         }
     }
     if tally.additions > tally.distinct() && search.columns.is_none() {
         notes.push("sets of counts with the same settings are added up".into());
     }
-    Ok(Unread {
+    Ok(Transcript {
         rows: tally.into_rows(),
         notes,
         warnings: Vec::new(),
         unnamed_columns: false,
         is_table: false,
+        has_coincidences: speaks_of_coincidences(before) || values.iter().any(names_coincidences),
         is_sorted_log: false,
     })
 }
 
 fn count(value: &Value) -> Result<u64> {
-    let count = value
-        .as_text()
-        .ok_or("expected a count".to_owned())
-        .and_then(|text| cell::count(text.as_bytes(), Some(',')));
-    count.map_err(|why| Error::Invalid(at_line(value.line, why)))
+    let text = value.as_text().ok_or_else(|| Error::malformed("expected a count"));
+    text.and_then(|text| number::count(text, Some(','))).map_err(|error| error.at_line(value.line))
+}
+
+fn names_coincidences(value: &Value) -> bool {
+    match &value.kind {
+        Kind::Text(text) => text.len() > 2 && speaks_of_coincidences(text),
+        Kind::List(items) => items.iter().any(names_coincidences),
+        Kind::Map(entries) => {
+            entries.iter().any(|(key, value)| speaks_of_coincidences(key) || names_coincidences(value))
+        }
+    }
 }
 
 /// The counts for one list of settings.
@@ -141,10 +120,8 @@ impl<'a> Search<'a> {
     fn visit(&mut self, value: &'a Value, label: Option<&str>, owner: usize) -> Result<()> {
         let entries = match &value.kind {
             Kind::Text(text) => {
-                return Err(Error::Invalid(at_line(
-                    value.line,
-                    format!("expected counts, but found {}", quoted(text)),
-                )));
+                return Err(Error::malformed(format!("expected counts, but found {}", quoted(text)))
+                    .at_line(value.line));
             }
             Kind::List(items) => return items.iter().try_for_each(|item| self.visit(item, label, owner)),
             Kind::Map(entries) => entries,
@@ -191,7 +168,7 @@ impl<'a> Search<'a> {
         if entries.is_empty() || entries.iter().any(|(key, _)| is_outcome(key)) {
             if let Some((_, list)) = entries.iter().find(|(_, value)| value.as_text().is_none()) {
                 let why = "a list does not say which outcome each count is for: use a map from bit strings to counts";
-                return Err(Error::Invalid(at_line(list.line, why)));
+                return Err(Error::malformed(why).at_line(list.line));
             }
             // Two runs side by side, such as a simulation and a device, are not one experiment.
             if let Some(label) =
@@ -201,7 +178,7 @@ impl<'a> Search<'a> {
                     "{} stands in more than one place: keep one experiment in the file",
                     quoted(label)
                 );
-                return Err(Error::Invalid(at_line(value.line, why)));
+                return Err(Error::malformed(why).at_line(value.line));
             }
             self.blocks.push(Block { label: label.map(str::to_owned), line: value.line, counts: entries });
             return Ok(());
@@ -212,7 +189,7 @@ impl<'a> Search<'a> {
     /// A row of a table, written as a map.
     fn record(&mut self, entries: &[(String, Value)], line: u64) -> Result<()> {
         let names: Vec<String> = entries.iter().map(|(key, _)| key.clone()).collect();
-        let invalid = |why: &str| Error::Invalid(at_line(line, why));
+        let invalid = |why: &str| Error::malformed(why).at_line(line);
         let known = self.columns.take();
         let had_count = known.as_ref().map(|columns| columns.count.is_some());
         let columns = known
@@ -233,8 +210,8 @@ impl<'a> Search<'a> {
                 .collect()
         };
         let mut key = Key::default();
-        key.set_settings(cells(&columns.settings)?.iter().map(String::as_bytes));
-        key.add_outcomes(cells(&columns.outcomes)?.iter().map(String::as_bytes));
+        key.set_settings(cells(&columns.settings)?.iter().map(String::as_str));
+        key.add_outcomes(cells(&columns.outcomes)?.iter().map(String::as_str));
         self.tally.add(&key, columns.count.map_or(Ok(1), |column| count(&entries[column].1))?, line)?;
         self.columns = Some(columns);
         Ok(())

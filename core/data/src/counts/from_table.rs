@@ -1,15 +1,14 @@
 //! The rows of a table, as a stream.
 
-use std::io::Read;
 use std::ops::Range;
 
-use super::cell::{self, SEPARATORS};
-use super::layout::{Layout, is_blank, is_comment, unwrapped};
-use super::source::{MAX_LINE, for_each_line};
+use super::layout::Layout;
+use super::options::Options;
 use super::tally::{Key, Tally};
-use super::{ReadOptions, Unread, at_line, quoted};
-use crate::experiment::listed;
-use crate::{Error, Result};
+use super::transcript::{Transcript, speaks_of_coincidences};
+use crate::error::quoted;
+use crate::table::{self, MAX_LINE, SEPARATORS, Table, is_blank, is_comment, unwrapped};
+use crate::{Error, Result, listed, number};
 
 /// A log counts as sorted if its settings change less than once in this many rows.
 const SORTED_RUN: u64 = 10;
@@ -18,8 +17,16 @@ const SORTED_RUN: u64 = 10;
 const NOT_COUNTS: [&str; 8] = ["-", "trial", "round", "shot", "index", "id", "time", "timestamp"];
 
 /// Reads every row.
-pub(super) fn read(reader: impl Read, layout: &Layout, options: &ReadOptions) -> Result<Unread> {
-    let mut table = Table {
+pub(super) fn read(table: Table, layout: &Layout, options: &Options) -> Result<Transcript> {
+    let mut above = table.head.0.iter().take_while(|(number, _)| *number < layout.start);
+    // `C+-` is the usual name of a column of coincidences.
+    let names = &layout.columns.names;
+    let has_coincidences = above.any(|(_, line)| speaks_of_coincidences(line))
+        || names.iter().any(|name| speaks_of_coincidences(name))
+        || layout.columns.wide.iter().any(|(column, _)| {
+            names[*column].strip_prefix(['c', 'C']).is_some_and(|rest| !rest.starts_with(['o', 'O']))
+        });
+    let mut rows = RowReader {
         layout,
         // Between commas, a comma inside a quoted number is not a decimal mark.
         thousands: options.thousands.or((layout.separator == b',').then_some(',')),
@@ -32,38 +39,39 @@ pub(super) fn read(reader: impl Read, layout: &Layout, options: &ReadOptions) ->
         runs: 0,
         last_count: None,
         counts_step_by_one: true,
+        first_rounded: None,
         skipped: Default::default(),
     };
-    let (mut unfinished, mut began) = (Vec::new(), 0);
-    for_each_line(reader, |number, line| {
+    let (mut unfinished, mut began) = (String::new(), 0);
+    table.for_each_line(|number, line| {
         if number < layout.start {
             return Ok(());
         }
         if unfinished.is_empty() {
-            if !table.row(number, unwrapped(line))? {
-                (unfinished, began) = (line.to_vec(), number);
+            if !rows.row(number, unwrapped(line))? {
+                (unfinished, began) = (line.to_owned(), number);
             }
             return Ok(());
         }
         // A quoted cell may hold line breaks. A stray quote must not swallow rows on that account.
-        unfinished.push(b' ');
-        unfinished.extend(line);
-        if unfinished.len() > MAX_LINE || table.looks_like_row(line) {
+        unfinished.push(' ');
+        unfinished.push_str(line);
+        if unfinished.len() > MAX_LINE || rows.looks_like_row(line) {
             return Err(open_quote(began));
         }
-        if line.contains(&b'"') && table.row(began, &unfinished)? {
+        if line.contains('"') && rows.row(began, &unfinished)? {
             unfinished.clear();
         }
         Ok(())
     })?;
-    if unfinished.is_empty() { table.finish() } else { Err(open_quote(began)) }
+    if unfinished.is_empty() { rows.finish(has_coincidences) } else { Err(open_quote(began)) }
 }
 
 fn open_quote(line: u64) -> Error {
-    Error::Invalid(at_line(line, "a quotation mark is not closed"))
+    Error::malformed("a quotation mark is not closed").at_line(line)
 }
 
-struct Table<'a> {
+struct RowReader<'a> {
     layout: &'a Layout,
     thousands: Option<char>,
     /// The cells that a row must have.
@@ -77,6 +85,8 @@ struct Table<'a> {
     runs: u64,
     last_count: Option<u64>,
     counts_step_by_one: bool,
+    /// The first line with a count such as `1.23E+05`.
+    first_rounded: Option<u64>,
     /// For each kind of [`Aside`], the number of lines and the first of them.
     skipped: [(u64, u64); 5],
 }
@@ -91,31 +101,33 @@ enum Aside {
     CommentedRow,
 }
 
-impl Table<'_> {
+impl RowReader<'_> {
     /// Takes one line, or tells that it ends inside quotes.
-    fn row(&mut self, number: u64, line: &[u8]) -> Result<bool> {
+    fn row(&mut self, number: u64, line: &str) -> Result<bool> {
         let columns = &self.layout.columns;
-        let closed = cell::split(line, self.layout.separator, &mut self.cells);
+        let closed = table::split(line, self.layout.separator, &mut self.cells);
         let plain = closed
             && (self.width..=columns.names.len()).contains(&self.cells.len())
-            && line[0].is_ascii_digit()
-            && matches!(line[self.cells[columns.settings[0]].clone()], [b'0'..=b'9', ..]);
+            && line.as_bytes()[0].is_ascii_digit()
+            && matches!(line.as_bytes()[self.cells[columns.settings[0]].clone()], [b'0'..=b'9', ..]);
         if !plain && (self.is_aside(number, line) || !closed) {
             return Ok(closed || is_comment(line));
         }
         if self.cells.len() > columns.names.len() || self.cells.len() < self.width {
             let (found, wanted) = (self.cells.len(), columns.names.len());
-            let row = quoted(&cell::cleaned(line));
-            return Err(Error::Invalid(at_line(
-                number,
-                format!("{row} fills {found} of the table's {wanted} columns"),
-            )));
+            let row = quoted(&table::cleaned(line));
+            return Err(Error::malformed(format!("{row} fills {found} of the table's {wanted} columns"))
+                .at_line(number));
         }
 
         let cells = &self.cells;
         let cell = |&column: &usize| &line[cells[column].clone()];
-        let count = |column| {
-            cell::count(cell(column), self.thousands).map_err(|why| Error::Invalid(at_line(number, why)))
+        let mut count = |column: &usize| {
+            if cell(column).len() > 4 && number::may_be_rounded(cell(column)) {
+                self.first_rounded.get_or_insert(number);
+            }
+            number::count(cell(column), self.thousands)
+                .map_err(|error| error.at_line(number).at_cell(*column))
         };
         self.rows += 1;
         self.key.set_settings(columns.settings.iter().map(cell));
@@ -126,7 +138,7 @@ impl Table<'_> {
         }
         for (column, outcomes) in &columns.wide {
             self.key.set_settings(columns.settings.iter().map(cell));
-            self.key.add_outcomes([outcomes.as_bytes()].into_iter());
+            self.key.add_outcomes([outcomes.as_str()].into_iter());
             self.tally.add(&self.key, count(column)?, number)?;
         }
         if columns.wide.is_empty() {
@@ -139,30 +151,25 @@ impl Table<'_> {
     }
 
     /// Whether a line holds no trials. All but empty ones are counted, to be reported.
-    fn is_aside(&mut self, number: u64, line: &[u8]) -> bool {
+    fn is_aside(&mut self, number: u64, line: &str) -> bool {
         if is_blank(line) {
             return true;
         }
-        let cell = |column: usize| self.cells.get(column).map_or(&[][..], |cell| &line[cell.clone()]);
+        let cell = |column: usize| self.cells.get(column).map_or("", |cell| &line[cell.clone()]);
         let columns = &self.layout.columns;
         let is_header = |column: usize| {
             let name = self.layout.header.get(column);
-            name.is_some_and(|name| cell(column).ends_with(name.as_bytes()) && !name.is_empty())
+            name.is_some_and(|name| cell(column).ends_with(name.as_str()) && !name.is_empty())
         };
-        let is_total = |text: &[u8]| {
-            ["total", "totals", "sum", "total:"].iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
-        };
-        let is_unit = |text: &[u8]| matches!(text, b"-" | b"(-)" | b"[-]");
+        let is_unit = |text: &str| matches!(text, "-" | "(-)" | "[-]");
         let aside = if is_comment(line) {
-            let rest = &line[line.iter().take_while(|byte| b"#%/ \t".contains(byte)).count()..];
-            if self.looks_like_row(rest) { Aside::CommentedRow } else { Aside::Comment }
-        } else if self.rows == 0 && is_unit(cell(columns.settings[0])) && !line.iter().any(u8::is_ascii_digit)
-        {
+            if self.looks_like_row(table::commented(line)) { Aside::CommentedRow } else { Aside::Comment }
+        } else if self.rows == 0 && is_unit(cell(columns.settings[0])) && !line.contains(char::is_numeric) {
             Aside::Units
         } else if columns.used().all(is_header) {
             Aside::Header
-        } else if is_total(cell(0))
-            && columns.outcomes.iter().all(|&column| column == 0 || cell(column).is_empty())
+        } else if columns.outcomes.iter().all(|&column| column == 0 || cell(column).is_empty())
+            && table::is_total(cell(0))
         {
             Aside::Total
         } else {
@@ -174,15 +181,15 @@ impl Table<'_> {
         true
     }
 
-    fn looks_like_row(&self, line: &[u8]) -> bool {
-        let cells = cell::cells_of(line, self.layout.separator);
+    fn looks_like_row(&self, line: &str) -> bool {
+        let cells = table::cells_of(line, self.layout.separator);
         self.layout
             .columns
             .used()
-            .all(|column| cells.get(column).is_some_and(|cell| cell::number(cell).is_some()))
+            .all(|column| cells.get(column).is_some_and(|cell| number::approximate(cell).is_some()))
     }
 
-    fn finish(self) -> Result<Unread> {
+    fn finish(self, has_coincidences: bool) -> Result<Transcript> {
         let Layout { columns, separator, title_lines, .. } = self.layout;
         let is_log = columns.count.is_none() && columns.wide.is_empty();
         // A count under an unknown name must not turn a table of counts into a short log.
@@ -193,8 +200,8 @@ impl Table<'_> {
             && !ignored.is_empty()
             && (self.rows == self.tally.distinct() || ignored.iter().any(named_alike))
         {
-            return Err(Error::Invalid(format!(
-                "this looks like a table of counts, but no column is named `count`. Say with --columns whether \
+            return Err(Error::ambiguous(format!(
+                "this looks like a table of counts, but no column is named `count`. Say with the option `columns` whether \
                  it is one of {}",
                 listed(ignored.into_iter().map(quoted))
             )));
@@ -202,8 +209,8 @@ impl Table<'_> {
         if let Some(count) =
             columns.count.filter(|_| self.counts_step_by_one && self.rows > self.tally.distinct().max(4))
         {
-            return Err(Error::Invalid(format!(
-                "{} numbers the rows, and is not a count: write - for it in --columns",
+            return Err(Error::malformed(format!(
+                "{} numbers the rows, and is not a count: write - for it in the option `columns`",
                 quoted(&columns.names[count])
             )));
         }
@@ -233,17 +240,21 @@ impl Table<'_> {
                 "{rows} row(s) of data are commented out and not used, the first at line {first}"
             ));
         }
+        warnings.extend(self.first_rounded.map(|line| {
+            format!("the count at line {line} has too few digits to be exact: has a spreadsheet rounded it?")
+        }));
         if is_log && self.rows == self.tally.distinct() {
             warnings.push(
                 "each row counts as one trial, and no row repeats: is a column of counts missing?".into(),
             );
         }
-        Ok(Unread {
+        Ok(Transcript {
             warnings,
             rows: self.tally.into_rows(),
             notes,
             unnamed_columns: self.layout.unnamed,
             is_table: true,
+            has_coincidences,
             is_sorted_log: is_log && self.runs * SORTED_RUN < self.rows,
         })
     }

@@ -1,10 +1,11 @@
 //! The conventions by which a file may name settings and outcomes.
 
-use super::ReadOptions;
-use super::cell::token;
-use super::label::setting_token;
-use crate::experiment::counts::OTHER_SETTING;
-use crate::{Error, Party, Result, Setting, Spec};
+use bellspec_exact::{Party, Setting, Spec};
+
+use super::label::{setting_token, token};
+use super::options::Options;
+use super::record::OTHER_SETTING;
+use crate::{Error, Result};
 
 /// One way to turn tokens into numbers from 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,13 +32,13 @@ pub(super) struct Meaning {
 
 impl Naming {
     /// The conventions for settings that the options leave open.
-    pub fn for_settings(spec: &Spec, options: &ReadOptions) -> Result<Vec<Self>> {
+    pub fn for_settings(spec: &Spec, options: &Options) -> Result<Vec<Self>> {
         Ok(match (&options.setting_names, options.first_setting) {
-            (Some(names), _) => vec![Self::given(names, spec, "--setting-names", setting_token)?],
+            (Some(names), _) => vec![Self::given(names, spec, "the option `setting_names`", setting_token)?],
             (None, Some(first)) => vec![Self::From(first)],
             (None, None) if options.skip_other_settings => {
-                return Err(Error::Invalid(
-                    "--skip-other-settings needs --first-setting or --setting-names".into(),
+                return Err(Error::malformed(
+                    "the option `skip_other_settings` needs the option `first_setting` or the option `setting_names`",
                 ));
             }
             (None, None) => vec![Self::From(0), Self::From(1), Self::Primes, Self::paulis(spec)],
@@ -45,9 +46,11 @@ impl Naming {
     }
 
     /// The conventions for outcomes that the options leave open.
-    pub fn for_outcomes(spec: &Spec, options: &ReadOptions) -> Result<Vec<Self>> {
+    pub fn for_outcomes(spec: &Spec, options: &Options) -> Result<Vec<Self>> {
         Ok(match &options.outcome_names {
-            Some(names) => vec![Self::given(names, spec, "--outcome-names", |_, name| token(name))?],
+            Some(names) => {
+                vec![Self::given(names, spec, "the option `outcome_names`", |_, name| token(name))?]
+            }
             None if spec.scenario().is_binary() => vec![Self::From(0), Self::Signs, Self::From(1)],
             None => vec![Self::From(0), Self::From(1)],
         })
@@ -56,18 +59,18 @@ impl Naming {
     fn given(
         names: &[Vec<String>],
         spec: &Spec,
-        flag: &str,
+        option: &str,
         spell: fn(Party, &str) -> String,
     ) -> Result<Self> {
         let parties = spec.scenario().party_count();
         if names.len() != 1 && names.len() != parties {
-            return Err(Error::Invalid(format!("{flag} needs one list, or {parties} separated by `;`")));
+            return Err(Error::malformed(format!("{option} needs one list, or {parties} separated by `;`")));
         }
         let own = |party: Party| {
             let own: Vec<String> =
                 names[party.0 % names.len()].iter().map(|name| spell(party, name.trim())).collect();
             match (0..own.len()).find(|&place| own[..place].contains(&own[place])) {
-                Some(place) => Err(Error::Invalid(format!("{flag} has `{}` twice", own[place]))),
+                Some(place) => Err(Error::malformed(format!("{option} has `{}` twice", own[place]))),
                 None => Ok(own),
             }
         };

@@ -1,14 +1,29 @@
 //! From one string for all parties, such as `XXY` or `011`, to one token for each.
 
-use super::cell::token;
+use bellspec_exact::Party;
+
+use super::options::{Options, Order};
 use super::tally::Row;
-use super::{Order, ReadOptions, at_line, quoted};
-use crate::{Error, Party, Result};
+use crate::error::quoted;
+use crate::{Error, Result, number};
 
 /// The widest bit string.
 const MAX_BITS: usize = 10_000;
 /// The most bits in all the distinct rows, once they have the same width.
 const MAX_TOTAL_BITS: usize = 64_000_000;
+
+/// A setting or an outcome in one spelling: `1.0`, `+1` and `TRUE` all give `1`. Accountants write −1
+/// as `(1)` or `1-`.
+pub(super) fn token(cell: &str) -> String {
+    let cell = cell.trim().to_lowercase();
+    match (cell.as_str(), number::approximate(&cell)) {
+        ("true", _) => "1".into(),
+        ("(1)" | "1-", _) => "-1".into(),
+        ("false", _) => "0".into(),
+        (_, Some(number)) if number.abs() < 1e15 => (number + 0.0).to_string(),
+        _ => cell,
+    }
+}
 
 /// The parties' settings in `XXY`, `112`, `A1B2`, `a'b`, `(0, 1)`, `x=0,y=1` or `0_22.5`.
 pub(super) fn split_label(label: &str, parties: usize, order: Order) -> Option<Vec<String>> {
@@ -78,16 +93,16 @@ impl Outcomes {
         // Among bit strings, the fault is that of the one that is not.
         let odd = rows.iter().find(|row| digits(&row.outcomes).is_none());
         match odd.filter(|_| rows.iter().any(|row| digits(&row.outcomes).is_some())) {
-            Some(row) => Err(Error::Invalid(at_line(
-                row.line,
-                format!("{} is not a bit string", quoted(&row.outcomes.join(","))),
-            ))),
+            Some(row) => {
+                Err(Error::malformed(format!("{} is not a bit string", quoted(&row.outcomes.join(","))))
+                    .at_line(row.line))
+            }
             None => rows.iter().map(listed).collect::<Result<_>>().map(Self::Listed),
         }
     }
 
     /// The ways to give each party a place in a row's outcomes, counted from the left.
-    pub fn placements(&self, parties: usize, options: &ReadOptions) -> Result<Vec<Vec<usize>>> {
+    pub fn placements(&self, parties: usize, options: &Options) -> Result<Vec<Vec<usize>>> {
         let in_order = |places: Vec<usize>, order| match order {
             Order::LeftToRight => places,
             Order::RightToLeft => places.into_iter().rev().collect(),
@@ -95,7 +110,7 @@ impl Outcomes {
         let strings = match self {
             Self::Digits(strings) => strings,
             _ if options.bits.is_some() => {
-                return Err(Error::Invalid("--bits is for bit strings, and the file has none".into()));
+                return Err(Error::malformed("the option `bits` is for bit strings, and the file has none"));
             }
             Self::Columns(_) => return Ok(vec![(0..parties).collect()]),
             Self::Listed(_) => {
@@ -106,12 +121,12 @@ impl Outcomes {
             }
         };
         let width = strings[0].len();
-        if let Some(bits) = &options.bits {
+        if let Some(bits) = options.bits {
             let distinct =
                 bits.iter().enumerate().all(|(place, bit)| *bit < width && !bits[..place].contains(bit));
             if bits.len() != parties || !distinct {
-                return Err(Error::Invalid(format!(
-                    "--bits needs {parties} different numbers below {width}, one for each party"
+                return Err(Error::malformed(format!(
+                    "the option `bits` needs {parties} different numbers below {width}, one for each party"
                 )));
             }
             return Ok(vec![bits.iter().map(|bit| width - 1 - bit).collect()]);
@@ -122,9 +137,9 @@ impl Outcomes {
         choices.retain(|places| active.iter().all(|place| places.contains(place)));
         choices.dedup();
         if choices.is_empty() && active.len() != parties {
-            return Err(Error::Invalid(format!(
+            return Err(Error::malformed(format!(
                 "the bit strings have {} bits in use, and the inequality has {parties} parties: name each party's \
-                 bit with --bits, counting from 0 at the right",
+                 bit with the option `bits`, counting from 0 at the right",
                 active.len()
             )));
         }
@@ -195,7 +210,7 @@ fn padded(
         && strings.iter().all(|(digits, _)| digits.len() == 1 || digits[0] != b'0');
     let width = if stripped || strings[0].1 { longest } else { strings[0].0.len() }.max(parties);
     if width * rows.len() > MAX_TOTAL_BITS {
-        return Err(Error::TooLarge(format!(
+        return Err(Error::too_large(format!(
             "the distinct bit strings pass the limit of {MAX_TOTAL_BITS} bits"
         )));
     }
@@ -221,8 +236,6 @@ fn split_outcomes(cell: &str) -> Vec<&str> {
 }
 
 fn wrong_width(row: &Row, why: &str) -> Error {
-    Error::Invalid(at_line(
-        row.line,
-        format!("the outcomes {} have the wrong length: {why}", quoted(&row.outcomes.join(","))),
-    ))
+    Error::malformed(format!("the outcomes {} have the wrong length: {why}", quoted(&row.outcomes.join(","))))
+        .at_line(row.line)
 }

@@ -2,21 +2,24 @@
 
 use std::collections::BTreeSet;
 
+use bellspec_exact::{Party, Spec};
+
 use super::label::{Outcomes, setting_token, split_label};
 use super::naming::{Meaning, Naming};
+use super::options::{Options, Order};
+use super::record::Counts;
 use super::tally::Row;
-use super::{Dataset, Order, ReadOptions, Unread, at_line, quoted};
-use crate::experiment::statistics::Scored;
-use crate::experiment::{Counts, listed};
-use crate::{Error, Party, Result, Spec};
+use super::transcript::Transcript;
+use crate::error::quoted;
+use crate::{Error, Result, listed};
 
 /// The things that a file may leave open, and what settles each.
 const QUESTIONS: [&str; 4] = [
-    "which columns are settings and which are outcomes: add a header, or pass --columns, such as `x,y,a,b` or `x,a,y,b`",
-    "whether the settings count from 0 or from 1: pass --first-setting 0 or --first-setting 1",
-    "what the outcomes mean: list them in order with --outcome-names, such as `0,1` or `1,-1`",
-    "which bit belongs to which party: pass --bit-order right-to-left (Qiskit's: party A has the last bit) or \
-     --bit-order left-to-right, or name the bits with --bits",
+    "which columns are settings and which are outcomes: add a header, or give the option `columns`, such as `x,y,a,b` or `x,a,y,b`",
+    "whether the settings count from 0 or from 1: give the option `first_setting=0` or the option `first_setting=1`",
+    "what the outcomes mean: list them in order with the option `outcome_names`, such as `0,1` or `1,-1`",
+    "which bit belongs to which party: give the option `bit_order=right-to-left` (Qiskit's: party A has the last bit) or \
+     the option `bit_order=left-to-right`, or name the bits with the option `bits`",
 ];
 const CHIP_WARNING: &str = "these are bit strings, as a quantum processor gives them. Qubits on one chip are not \
     separated: crosstalk or a shared compiler can pass one party's setting to another, so the claim is \
@@ -30,53 +33,102 @@ struct Reading {
     has_bit_strings: bool,
 }
 
-pub(super) fn interpret(unread: Unread, spec: &Spec, options: &ReadOptions) -> Result<Dataset> {
-    let Unread { rows, mut notes, mut warnings, unnamed_columns, is_table, is_sorted_log } = unread;
-    if rows.iter().all(|row| row.count == 0) {
-        return Err(Error::Invalid("the file holds no trials".into()));
-    }
-    let mut readings = readings_of(&rows, spec, options, is_table);
-    if unnamed_columns && let Ok(mut others) = readings_of(&interleaved(&rows), spec, options, is_table) {
-        others.iter_mut().for_each(|other| {
-            other.choices[0] = "instead, each party's setting stands beside its outcome".into()
-        });
-        readings = Ok(readings.into_iter().flatten().chain(others).collect());
-    }
-    let readings = readings?;
+/// Every way to read a file for one spec. There is at least one.
+pub struct Readings<'a> {
+    transcript: &'a Transcript,
+    readings: Vec<Reading>,
+}
 
-    let expression = spec.oriented();
-    let score = |reading: &Reading| Scored::of_counts(&expression, &reading.counts.sizes(), &reading.counts);
-    let (first, answer) = (&readings[0], score(&readings[0]));
-    let differences = |other: &Reading| {
-        (0..QUESTIONS.len()).filter(|&q| other.choices[q] != first.choices[q]).collect::<Vec<_>>()
-    };
-    let dissent = readings[1..]
-        .iter()
-        .filter(|other| !same_answer(&answer, &score(other)))
-        .map(differences)
-        .min_by_key(Vec::len);
-    if let Some(questions) = dissent {
-        return Err(Error::Invalid(format!(
-            "the answer depends on {}",
-            QUESTIONS[questions.first().copied().unwrap_or(0)]
-        )));
-    }
-    answer.map_err(|error| with_what_was_measured(error, &rows, first))?;
+/// The counts in a file, and how they were read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Experiment {
+    /// The counts under every reading that fits. There is at least one, and all give the same answer.
+    pub readings: Vec<Counts>,
+    /// How the file was read, and what in it was not.
+    pub notes: Vec<String>,
+    /// What is doubtful in it.
+    pub warnings: Vec<String>,
+    /// Whether it is a log in which the trials stand sorted by their settings.
+    pub is_sorted_log: bool,
+    /// Whether it calls its counts coincidences.
+    pub has_coincidences: bool,
+}
 
-    for (question, choice) in first.choices.iter().enumerate().filter(|(_, choice)| !choice.is_empty()) {
-        let open = readings.iter().any(|other| other.choices[question] != *choice);
-        notes.push(format!(
-            "{choice}{}",
-            if open { " (any other reading gives the same answer)" } else { "" }
-        ));
+impl Transcript {
+    /// Gives the spellings a meaning, under every convention that fits all the rows.
+    ///
+    /// # Errors
+    /// If there is none: at the first row that the nearest convention does not fit.
+    pub fn readings(&self, spec: &Spec, options: &Options) -> Result<Readings<'_>> {
+        let read = |rows: &[Row]| readings_of(rows, spec, options, self.is_table);
+        let mut readings = read(&self.rows);
+        if self.unnamed_columns
+            && let Ok(mut others) = read(&interleaved(&self.rows))
+        {
+            others.iter_mut().for_each(|other| {
+                other.choices[0] = "instead, each party's setting stands beside its outcome".into()
+            });
+            readings = Ok(readings.into_iter().flatten().chain(others).collect());
+        }
+        Ok(Readings { transcript: self, readings: readings? })
     }
-    warnings.extend(first.has_bit_strings.then(|| CHIP_WARNING.to_owned()));
-    Ok(Dataset {
-        readings: readings.into_iter().map(|reading| reading.counts).collect(),
-        notes,
-        warnings,
-        is_sorted_log,
-    })
+}
+
+impl Readings<'_> {
+    /// Accepts the readings if each one's `answer` is the `same` as the first one's.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Ambiguous`](crate::ErrorKind::Ambiguous), with the option that would settle it.
+    pub fn settle<T>(
+        &self,
+        answer: impl Fn(&Counts) -> T,
+        same: impl Fn(&T, &T) -> bool,
+    ) -> Result<Experiment> {
+        let Self { transcript, readings } = self;
+        let (first, first_answer) = (&readings[0], answer(&readings[0].counts));
+        let differences = |other: &Reading| {
+            (0..QUESTIONS.len()).filter(|&q| other.choices[q] != first.choices[q]).collect::<Vec<_>>()
+        };
+        let dissenting = readings[1..].iter().filter(|other| !same(&first_answer, &answer(&other.counts)));
+        if let Some(questions) = dissenting.map(differences).min_by_key(Vec::len) {
+            let question = QUESTIONS[questions.first().copied().unwrap_or(0)];
+            return Err(Error::ambiguous(format!("the answer depends on {question}")));
+        }
+        let (mut notes, mut warnings) = (transcript.notes.clone(), transcript.warnings.clone());
+        for (question, choice) in first.choices.iter().enumerate().filter(|(_, choice)| !choice.is_empty()) {
+            let open = readings.iter().any(|other| other.choices[question] != *choice);
+            notes.push(format!(
+                "{choice}{}",
+                if open { " (any other reading gives the same answer)" } else { "" }
+            ));
+        }
+        warnings.extend(first.has_bit_strings.then(|| CHIP_WARNING.to_owned()));
+        Ok(Experiment {
+            readings: readings.iter().map(|reading| reading.counts.clone()).collect(),
+            notes,
+            warnings,
+            is_sorted_log: transcript.is_sorted_log,
+            has_coincidences: transcript.has_coincidences,
+        })
+    }
+
+    /// The error for counts that do not suit the inequality: `why`, and what the file measures instead.
+    pub fn unsuitable(&self, why: &str) -> Error {
+        let mut seen = BTreeSet::new();
+        let rows = self.transcript.rows.iter();
+        let measured: Vec<&Row> = rows.filter(|row| row.count > 0 && seen.insert(&row.settings)).collect();
+        Error::malformed(format!(
+            "{why}. The file measures {}, with {}. If that tests another form of the inequality, write that form \
+             in a .bell file; if the names mean other settings, list them in order with the option `setting_names`",
+            listed(measured.iter().map(|row| format!(
+                "{} (line {})",
+                quoted(&row.settings.join(",")),
+                row.line
+            ))),
+            self.readings[0].choices[1]
+        ))
+    }
 }
 
 /// The rows of a table without a header, if its columns were x, a, y, b and not x, y, a, b.
@@ -90,7 +142,7 @@ fn interleaved(rows: &[Row]) -> Vec<Row> {
 }
 
 /// Every reading that fits all rows. There is at least one.
-fn readings_of(rows: &[Row], spec: &Spec, options: &ReadOptions, is_table: bool) -> Result<Vec<Reading>> {
+fn readings_of(rows: &[Row], spec: &Spec, options: &Options, is_table: bool) -> Result<Vec<Reading>> {
     let scenario = spec.scenario();
     let parties = scenario.party_count();
     let labels = rows
@@ -103,13 +155,13 @@ fn readings_of(rows: &[Row], spec: &Spec, options: &ReadOptions, is_table: bool)
     };
     let setting_namings = fitting(Naming::for_settings(spec, options)?, rows, parties, setting).map_err(|(naming, row, party)| {
         let why = format!(
-            "party {party} has no setting {}: it has {}, here {}. Name them in order with --setting-names, \
-             set other settings aside with --skip-other-settings, or correct the columns with --columns",
+            "party {party} has no setting {}: it has {}, here {}. Name them in order with the option `setting_names`, \
+             set other settings aside with the option `skip_other_settings`, or correct the columns with the option `columns`",
             quoted(&labels[row][party.0]),
             scenario.settings(party).len(),
             naming.describe()
         );
-        Error::Invalid(at_line(rows[row].line, why))
+        Error::malformed(why).at_line(rows[row].line)
     })?;
 
     let outcomes = Outcomes::of(rows, parties, is_table)?;
@@ -125,12 +177,12 @@ fn readings_of(rows: &[Row], spec: &Spec, options: &ReadOptions, is_table: bool)
         let outcome_namings = fitting(Naming::for_outcomes(spec, options)?, rows, parties, outcome).unwrap_or_else(|(naming, row, party)| {
             let why = format!(
                 "party {party} has no outcome {}: it has {}, here {}. Every trial must give one of them, a \
-                 missed detection too. Other names go in --outcome-names",
+                 missed detection too. Other names go in the option `outcome_names`",
                 quoted(token(row, party)),
                 limits[party.0],
                 naming.describe()
             );
-            misfit.get_or_insert(Error::Invalid(at_line(rows[row].line, why)));
+            misfit.get_or_insert(Error::malformed(why).at_line(rows[row].line));
             Vec::new()
         });
         for (for_settings, for_outcomes) in
@@ -148,7 +200,7 @@ fn readings_of(rows: &[Row], spec: &Spec, options: &ReadOptions, is_table: bool)
                     .unzip();
                 counts
                     .add(&settings, &outcomes, row.count)
-                    .map_err(|error| Error::Invalid(at_line(row.line, error)))?;
+                    .map_err(|error| Error::malformed(error.cause()).at_line(row.line))?;
             }
             let labelled = match (rows[0].settings.len() < parties, options.label_order) {
                 (false, _) => "",
@@ -183,7 +235,7 @@ fn setting_tokens(row: &Row, parties: usize, order: Order) -> Result<Vec<String>
                 "the label {} does not give one setting to each of the inequality's {parties} parties",
                 quoted(label)
             );
-            Error::Invalid(at_line(row.line, why))
+            Error::malformed(why).at_line(row.line)
         }),
         cells => {
             Ok(cells.iter().enumerate().map(|(party, cell)| setting_token(Party(party), cell)).collect())
@@ -209,29 +261,4 @@ fn fitting(
     }
     let nearest = misfits.into_iter().min_by_key(|(faults, _)| *faults).filter(|_| fitting.is_empty());
     nearest.map_or(Ok(fitting), |(_, misfit)| Err(misfit))
-}
-
-/// Whether two readings give the same statistics, under any assumption, or both give none.
-fn same_answer(first: &Result<Scored>, second: &Result<Scored>) -> bool {
-    let (Ok(first), Ok(second)) = (first, second) else { return first.is_err() && second.is_err() };
-    let close = |one: f64, other: f64| (one - other).abs() <= 1e-3 * first.margin;
-    first.blocks.len() == second.blocks.len()
-        && close(first.best, second.best)
-        && first.blocks.iter().zip(&second.blocks).all(|(one, other)| {
-            one.weight == other.weight
-                && close(one.range, other.range)
-                && close(one.mean_loss, other.mean_loss)
-        })
-}
-
-fn with_what_was_measured(error: Error, rows: &[Row], reading: &Reading) -> Error {
-    let Error::Invalid(why) = error else { return error };
-    let mut seen = BTreeSet::new();
-    let measured: Vec<&Row> = rows.iter().filter(|row| row.count > 0 && seen.insert(&row.settings)).collect();
-    Error::Invalid(format!(
-        "{why}. The file measures {}, with {}. If that tests another form of the inequality, write that form \
-         in a .bell file; if the names mean other settings, list them in order with --setting-names",
-        listed(measured.iter().map(|row| format!("{} (line {})", quoted(&row.settings.join(",")), row.line))),
-        reading.choices[1]
-    ))
 }

@@ -1,6 +1,9 @@
 //! From the names of columns to what they hold.
 
-use crate::Party;
+use bellspec_exact::Party;
+
+use crate::error::quoted;
+use crate::listed;
 
 const SETTING_WORDS: [&str; 11] = [
     "measurementsetting",
@@ -26,7 +29,8 @@ const OUTCOME_WORDS: [&str; 9] = [
     "bit",
     "out",
 ];
-const COUNT_WORDS: [&str; 14] = [
+const COUNT_WORDS: [&str; 15] = [
+    "cc",
     "count",
     "n",
     "coincidence",
@@ -156,8 +160,8 @@ impl Columns {
     pub fn describe(&self) -> String {
         let list = |columns: &[usize]| {
             let owned = |(party, &column): (usize, &usize)| match columns.len() {
-                1 => super::quoted(&self.names[column]),
-                _ => format!("{} ({})", super::quoted(&self.names[column]), Party(party)),
+                1 => quoted(&self.names[column]),
+                _ => format!("{} ({})", quoted(&self.names[column]), Party(party)),
             };
             columns.iter().enumerate().map(owned).collect::<Vec<_>>().join(", ")
         };
@@ -170,10 +174,7 @@ impl Columns {
         };
         let mut text = format!("settings in {}; {rest}", list(&self.settings));
         if !self.ignored().is_empty() {
-            text += &format!(
-                "; not read: {}",
-                crate::experiment::listed(self.ignored().into_iter().map(super::quoted))
-            );
+            text += &format!("; not read: {}", listed(self.ignored().into_iter().map(quoted)));
         }
         text
     }
@@ -204,7 +205,7 @@ fn in_order(
     if matches!(columns[..], [(None, _)]) || (columns.len() == parties && distinct) {
         return Ok(columns.into_iter().map(|(_, column)| column).collect());
     }
-    let found = crate::experiment::listed(columns.iter().map(|&(_, column)| super::quoted(&names[column])));
+    let found = listed(columns.iter().map(|&(_, column)| quoted(&names[column])));
     Err(NoHeader::Unfit(format!(
         "the inequality has {parties} parties, but the columns of {what} are {found}"
     )))

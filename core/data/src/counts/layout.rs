@@ -1,15 +1,13 @@
 //! Where a table begins, what separates its cells, and what its columns hold.
 
-use super::cell::{SEPARATORS, cells_of, cleaned, number};
 use super::header::{Columns, NoHeader};
-use super::source::for_each_line;
-use super::{ReadOptions, at_line, quoted};
-use crate::{Error, Result};
+use super::options::Options;
+use crate::error::quoted;
+use crate::table::{Head, Line, SEPARATORS, cells_of, cleaned, commented, is_comment};
+use crate::{Error, Result, number};
 
-/// A header is looked for in this many lines.
-const MAX_TITLE_LINES: usize = 500;
 const NAME_THE_COLUMNS: &str =
-    "Say what the columns hold with --columns, such as `--columns x,a,y,b,-,count`";
+    "Say what the columns hold with the option `columns`, such as `x,a,y,b,-,count`";
 
 pub(super) struct Layout {
     pub separator: u8,
@@ -23,27 +21,21 @@ pub(super) struct Layout {
     pub title_lines: usize,
 }
 
-/// The first lines of a file that are not empty, with their numbers.
-pub(super) struct Head(Vec<(u64, Vec<u8>)>);
-
-impl Head {
-    pub fn new(bytes: &[u8]) -> Result<Self> {
-        let mut lines = Vec::new();
-        for_each_line(bytes, |number, line| {
-            if lines.len() < MAX_TITLE_LINES && !is_blank(line) {
-                lines.push((number, unwrapped(line).to_vec()));
-            }
-            Ok(())
-        })?;
-        Ok(Self(lines))
+impl Layout {
+    /// The layout, by the option `columns`, by a header, or else by the number of columns.
+    pub fn find(head: &Head, parties: usize, options: &Options) -> Result<Self> {
+        FirstLines(&head.0).layout(parties, options)
     }
+}
 
-    /// The layout, by `--columns`, by a header, or else by the number of columns.
-    pub fn layout(&self, parties: usize, options: &ReadOptions) -> Result<Layout> {
+struct FirstLines<'a>(&'a [Line]);
+
+impl FirstLines<'_> {
+    fn layout(&self, parties: usize, options: &Options) -> Result<Layout> {
         if self.0.is_empty() {
-            return Err(Error::Invalid("the file is empty".into()));
+            return Err(Error::malformed("the file is empty"));
         }
-        if let Some(names) = &options.columns {
+        if let Some(names) = options.columns {
             return self.with_given_columns(names, parties);
         }
         if let Some(layout) = self.with_header(parties)? {
@@ -51,7 +43,7 @@ impl Head {
         }
         let no_header = || {
             let header = if parties == 3 { "x,y,z,a,b,c,count" } else { "x,y,a,b,count" };
-            Error::Invalid(format!(
+            Error::malformed(format!(
                 "no header such as `{header}` names the settings and outcomes. {NAME_THE_COLUMNS}"
             ))
         };
@@ -73,10 +65,10 @@ impl Head {
     }
 
     /// The layout, if some line is a header. Of a commented header and a plain one, the plain one counts.
-    pub fn with_header(&self, parties: usize) -> Result<Option<Layout>> {
+    fn with_header(&self, parties: usize) -> Result<Option<Layout>> {
         let (mut found, mut unfit) = (None, None);
         for (place, (number, line)) in self.0.iter().enumerate() {
-            let commented = is_comment(line);
+            let is_commented = is_comment(line);
             for (separator, names) in spellings(line) {
                 match Columns::from_names(&names, parties) {
                     Ok(columns) => {
@@ -92,35 +84,30 @@ impl Head {
                         break;
                     }
                     Err(NoHeader::Unfit(why)) => {
-                        unfit = unfit.or(Some(at_line(*number, format!("{why}. {NAME_THE_COLUMNS}"))))
+                        unfit = unfit
+                            .or(Some(Error::malformed(format!("{why}. {NAME_THE_COLUMNS}")).at_line(*number)))
                     }
                     Err(NoHeader::Unlike) => {}
                 }
             }
-            if found.is_some() && !commented {
+            if found.is_some() && !is_commented {
                 break;
             }
         }
-        let Some(mut layout) = found else { return unfit.map_or(Ok(None), |why| Err(Error::Invalid(why))) };
+        let Some(mut layout) = found else { return unfit.map_or(Ok(None), Err) };
         let width = layout.columns.used().count();
         for (number, line) in &self.0[..layout.title_lines] {
             let cells = cells_of(line, layout.separator);
             if cells.len() >= width
                 && layout.columns.used().all(|column| cells.get(column).is_some_and(|cell| is_value(cell)))
             {
-                return Err(Error::Invalid(at_line(*number, "a row of data stands above the header")));
+                return Err(Error::malformed("a row of data stands above the header").at_line(*number));
             }
         }
         // A commented header is prose, and need not be separated as the rows are.
         if is_comment(&self.0[layout.title_lines].1) {
-            let rows = Self(
-                self.0[layout.title_lines..]
-                    .iter()
-                    .filter(|(_, line)| !is_comment(line))
-                    .take(1)
-                    .cloned()
-                    .collect(),
-            );
+            let first_row = self.0[layout.title_lines..].iter().find(|(_, line)| !is_comment(line));
+            let rows = FirstLines(first_row.map_or(&[], std::slice::from_ref));
             layout.separator = rows
                 .find(|cells| cells.len() >= width)
                 .map_or(layout.separator, |(_, separator, _)| separator);
@@ -130,16 +117,16 @@ impl Head {
 
     fn with_given_columns(&self, names: &[String], parties: usize) -> Result<Layout> {
         let columns = Columns::from_names(names, parties).map_err(|why| {
-            Error::Invalid(match why {
-                NoHeader::Unfit(why) => format!("--columns: {why}"),
+            Error::malformed(match why {
+                NoHeader::Unfit(why) => format!("the option `columns`: {why}"),
                 NoHeader::Unlike => {
-                    "--columns needs names for the settings and the outcomes, such as x,y,a,b,count".into()
+                    "the option `columns` needs names for the settings and the outcomes, such as x,y,a,b,count".into()
                 }
             })
         })?;
         if let Some(unknown) = columns.ignored().into_iter().find(|name| *name != "-") {
-            return Err(Error::Invalid(format!(
-                "--columns: {} is not known: write - for a column to skip",
+            return Err(Error::malformed(format!(
+                "the option `columns`: {} is not known: write - for a column to skip",
                 quoted(unknown)
             )));
         }
@@ -149,8 +136,8 @@ impl Head {
         let is_wide_header =
             |cells: &[String]| !columns.wide.is_empty() && cells.ends_with(&names[columns.wide[0].0..]);
         let Some((place, separator, _)) = self.find(|cells| is_row(cells) && !is_wide_header(cells)) else {
-            return Err(Error::Invalid(format!(
-                "no row has numbers in the {} columns of --columns",
+            return Err(Error::malformed(format!(
+                "no row has numbers in the {} columns of the option `columns`",
                 names.len()
             )));
         };
@@ -160,10 +147,8 @@ impl Head {
         if let [(number, _), _, ..] =
             above.iter().filter(|(_, cells)| cells.len() >= width).collect::<Vec<_>>()[..]
         {
-            return Err(Error::Invalid(at_line(
-                **number,
-                "this may be a title or a row of data: start a title with #",
-            )));
+            return Err(Error::ambiguous("this may be a title or a row of data: start a title with #")
+                .at_line(**number));
         }
         let header = above.last().map(|(_, cells)| cells.clone()).unwrap_or_default();
         Ok(Layout { separator, columns, header, start: self.0[place].0, unnamed: false, title_lines: place })
@@ -181,9 +166,9 @@ impl Head {
 }
 
 /// The ways to read a line as names. Between spaces a name may have two words, as `Input Alice` has.
-fn spellings(line: &[u8]) -> impl Iterator<Item = (u8, Vec<String>)> {
+fn spellings(line: &str) -> impl Iterator<Item = (u8, Vec<String>)> {
     let text = cleaned(line);
-    let line = if is_comment(line) { text.trim_start_matches(['#', '%', '/']).as_bytes() } else { line };
+    let line = if is_comment(line) { commented(&text) } else { line };
     let words = cells_of(line, b' ');
     let gapped = text.split("  ").map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned).collect();
     let paired = words.chunks(2).map(|pair| pair.join(" ")).collect();
@@ -191,35 +176,6 @@ fn spellings(line: &[u8]) -> impl Iterator<Item = (u8, Vec<String>)> {
     separated.into_iter().chain([(b' ', gapped), (b' ', paired)])
 }
 
-/// A line without the quotes that a spreadsheet puts around it when a whole row stands in one cell.
-pub(super) fn unwrapped(line: &[u8]) -> &[u8] {
-    match line {
-        [b'"', inside @ .., b'"'] if !inside.contains(&b'"') => inside,
-        _ => line,
-    }
-}
-
 fn is_value(cell: &str) -> bool {
-    number(cell).is_some() || matches!(cell, "+" | "-")
-}
-
-pub(super) fn is_comment(line: &[u8]) -> bool {
-    let line = line.trim_ascii_start();
-    // A spreadsheet's `#DIV/0!` or `###` in the first cell must not make a comment of its row.
-    let first_cell = line.split(|byte| b",;\t ".contains(byte)).next().unwrap_or_default();
-    let is_error = matches!(first_cell, [b'#', b'A'..=b'Z', .., b'!' | b'?'] | b"#N/A" | b"#NV")
-        || (first_cell.iter().all(|&byte| byte == b'#')
-            && matches!(line.get(first_cell.len()), Some(b',' | b';')));
-    matches!(line, [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..]) && !is_error
-}
-
-/// Whether a line is empty, holds only separators, or is a rule such as `---+---`.
-pub(super) fn is_blank(line: &[u8]) -> bool {
-    let is_rule = line.windows(3).any(|run| run == b"---" || run == b"===")
-        && !line.contains(&b',')
-        && !line.contains(&b';');
-    let filler = |letter: char| {
-        letter.is_whitespace() || ",;|\"".contains(letter) || (is_rule && "-=+:".contains(letter))
-    };
-    !line.iter().any(u8::is_ascii_alphanumeric) && cleaned(line).chars().all(filler)
+    number::approximate(cell).is_some() || matches!(cell, "+" | "-")
 }

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::at_line;
+use crate::table::cleaned;
 use crate::{Error, Result};
 
 /// The most distinct combinations of settings and outcomes.
@@ -22,16 +22,16 @@ pub(super) struct Key(Vec<u8>);
 
 impl Key {
     /// Starts again with these settings.
-    pub fn set_settings<'a>(&mut self, cells: impl Iterator<Item = &'a [u8]>) {
+    pub fn set_settings<'a>(&mut self, cells: impl Iterator<Item = &'a str>) {
         self.0.clear();
         self.add_outcomes(cells);
         self.0.push(SETTINGS_END);
     }
 
-    pub fn add_outcomes<'a>(&mut self, cells: impl Iterator<Item = &'a [u8]>) {
+    pub fn add_outcomes<'a>(&mut self, cells: impl Iterator<Item = &'a str>) {
         for cell in cells {
             // Cells are a byte or two long, for which a call to memcpy costs more than this loop.
-            for &byte in cell {
+            for byte in cell.bytes() {
                 self.0.push(byte);
             }
             self.0.push(CELL_END);
@@ -70,13 +70,10 @@ impl Tally {
         }
         self.bytes += key.0.len();
         if self.entries.len() == MAX_ROWS || self.bytes > MAX_BYTES {
-            return Err(Error::TooLarge(at_line(
-                line,
-                format!(
+            return Err(Error::too_large(format!(
                     "the distinct combinations of settings and outcomes pass the limit of {MAX_ROWS}, or of \
-                     {MAX_BYTES} bytes. If a column holds something else, name the columns with --columns"
-                ),
-            )));
+                     {MAX_BYTES} bytes. If a column holds something else, name the columns with the option `columns`"
+                )).at_line(line));
         }
         self.entries.insert(key.bytes().into(), (count, line));
         Ok(())
@@ -94,7 +91,7 @@ impl Tally {
         let row = |(line, key, count): (u64, Box<[u8]>, u64)| {
             let mut parts = key.splitn(2, |&byte| byte == SETTINGS_END).map(|part| {
                 let cells = part.strip_suffix(&[CELL_END]).unwrap_or(part).split(|&byte| byte == CELL_END);
-                cells.map(super::cell::cleaned).collect()
+                cells.map(|cell| cleaned(&String::from_utf8_lossy(cell))).collect()
             });
             Row {
                 settings: parts.next().unwrap_or_default(),

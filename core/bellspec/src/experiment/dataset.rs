@@ -1,0 +1,189 @@
+//! Reading an experiment's file as it is: a table of counts, a log of trials, or JSON.
+
+use std::io::Read;
+use std::path::Path;
+use std::str::FromStr;
+
+use bellspec_data::counts::{self, Transcript};
+
+use super::statistics::Scored;
+use super::{Counts, watched};
+use crate::{Error, Progress, Result, Spec};
+
+/// The direction in which a string runs through the parties, from party A.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Order {
+    /// Party A is first.
+    #[default]
+    LeftToRight,
+    /// Party A is last, as in Qiskit.
+    RightToLeft,
+}
+
+impl FromStr for Order {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "left-to-right" => Ok(Self::LeftToRight),
+            "right-to-left" | "qiskit" => Ok(Self::RightToLeft),
+            _ => Err(Error::Invalid(format!("the order is left-to-right or right-to-left, not `{text}`"))),
+        }
+    }
+}
+
+/// What a file does not say for itself. An ordinary file needs none of it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// What each column of a table holds, as a header would name it, or `-` to skip it.
+    pub columns: Option<Vec<String>>,
+    /// The label of each set of counts in a JSON file, in order.
+    pub settings: Option<Vec<String>>,
+    /// The number that the file gives to the spec's setting 1.
+    pub first_setting: Option<usize>,
+    /// The file's names for the settings, in the spec's order: one list, or one for each party.
+    pub setting_names: Option<Vec<Vec<String>>>,
+    /// The same for the outcomes. The first of two is +1.
+    pub outcome_names: Option<Vec<Vec<String>>>,
+    /// Whether a setting that the spec lacks is set aside, with a warning, instead of being an error.
+    pub skip_other_settings: bool,
+    /// The direction of a label such as `XXY`.
+    pub label_order: Order,
+    /// The direction of a bit string.
+    pub bit_order: Option<Order>,
+    /// Each party's bit, counted from 0 at the right. It overrides `bit_order`.
+    pub bits: Option<Vec<usize>>,
+    /// The mark that separates thousands in a count.
+    pub thousands: Option<char>,
+}
+
+impl Order {
+    fn for_reader(self) -> counts::Order {
+        match self {
+            Self::LeftToRight => counts::Order::LeftToRight,
+            Self::RightToLeft => counts::Order::RightToLeft,
+        }
+    }
+}
+
+impl ReadOptions {
+    fn for_reader(&self) -> counts::Options<'_> {
+        counts::Options {
+            columns: self.columns.as_deref(),
+            settings: self.settings.as_deref(),
+            first_setting: self.first_setting,
+            setting_names: self.setting_names.as_deref(),
+            outcome_names: self.outcome_names.as_deref(),
+            skip_other_settings: self.skip_other_settings,
+            label_order: self.label_order.for_reader(),
+            bit_order: self.bit_order.map(Order::for_reader),
+            bits: self.bits.as_deref(),
+            thousands: self.thousands,
+        }
+    }
+}
+
+/// The counts in a file, and how they were read. [`Evidence`](super::Evidence) analyses them.
+///
+/// ```
+/// use bellspec::experiment::{Dataset, ReadOptions};
+/// use bellspec::{Silent, catalog};
+///
+/// let file = "x,y,N++,N+-,N-+,N--\n0,0,43,7,7,43\n0,1,43,7,7,43\n1,0,43,7,7,43\n1,1,7,43,43,7";
+/// let dataset = Dataset::from_reader(file.as_bytes(), &catalog::CHSH, &ReadOptions::default(), &Silent)?;
+/// assert_eq!(dataset.counts().trials(), 400);
+/// # Ok::<(), bellspec::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Dataset {
+    /// The counts under every reading that fits. All give the same Bell value and bounds.
+    readings: Vec<Counts>,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+    is_sorted_log: bool,
+    has_coincidences: bool,
+}
+
+impl Dataset {
+    /// Reads a file for a spec. A table is read as a stream, in constant memory.
+    ///
+    /// # Errors
+    /// [`Error::File`] if it cannot be opened. [`Error::Invalid`] for a fault in it, with the line, or if it
+    /// has several meanings, with the option that settles it. [`Error::TooLarge`] and [`Error::Cancelled`].
+    pub fn from_file(
+        path: &Path,
+        spec: &Spec,
+        options: &ReadOptions,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        watched::read_file(path, progress, |bytes| Self::read(bytes, spec, options))
+            .map_err(Error::into_invalid)
+    }
+
+    /// Reads the same from any source of bytes.
+    ///
+    /// # Errors
+    /// As for [`from_file`](Self::from_file).
+    pub fn from_reader(
+        reader: impl Read,
+        spec: &Spec,
+        options: &ReadOptions,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        watched::read_stream(reader, None, progress, |bytes| Self::read(bytes, spec, options))
+            .map_err(Error::into_invalid)
+    }
+
+    /// The counts.
+    pub fn counts(&self) -> &Counts {
+        &self.readings[0]
+    }
+
+    /// How the file was read, and what in it was not.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub(super) fn readings(&self) -> &[Counts] {
+        &self.readings
+    }
+
+    pub(super) fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(super) fn is_sorted_log(&self) -> bool {
+        self.is_sorted_log
+    }
+
+    pub(super) fn has_coincidences(&self) -> bool {
+        self.has_coincidences
+    }
+
+    pub(crate) fn read(
+        bytes: &mut dyn Read,
+        spec: &Spec,
+        options: &ReadOptions,
+    ) -> bellspec_data::Result<Self> {
+        let (options, expression) = (options.for_reader(), spec.oriented().without_constant());
+        let transcript = Transcript::read(bytes, spec.scenario().party_count(), &options)?;
+        let readings = transcript.readings(spec, &options)?;
+        let score = |counts: &counts::Counts| Scored::of_counts(&expression, &counts.sizes(), counts);
+        let experiment = readings.settle(score, |first, other| match (first, other) {
+            (Ok(first), Ok(other)) => first.gives_the_same_as(other),
+            _ => first.is_err() && other.is_err(),
+        })?;
+        // Any other failure is not the file's, and comes again in the analysis.
+        if let Err(Error::Invalid(why)) = score(&experiment.readings[0]) {
+            return Err(readings.unsuitable(&why));
+        }
+        Ok(Self {
+            readings: experiment.readings.into_iter().map(Counts).collect(),
+            notes: experiment.notes,
+            warnings: experiment.warnings,
+            is_sorted_log: experiment.is_sorted_log,
+            has_coincidences: experiment.has_coincidences,
+        })
+    }
+}

@@ -1,0 +1,236 @@
+//! The numbers of a table with two axes, freed of its titles, labels and totals.
+
+use crate::error::quoted;
+use crate::number::{self, is_meant_as_number};
+use crate::table::{self, Line, SEPARATORS, cells_of};
+use crate::{Error, Result};
+
+/// The separator is chosen from this many lines.
+const SAMPLE: usize = 200;
+
+/// One line's cells.
+pub(super) struct Row {
+    pub line: u64,
+    pub cells: Vec<String>,
+    /// Whether empty cells follow.
+    is_open: bool,
+}
+
+/// Rows of what should be numbers.
+pub(super) struct Grid {
+    pub rows: Vec<Row>,
+    /// The label of each row and of each column, or none.
+    pub labels: [Vec<String>; 2],
+    /// The cells of each line that stand before its numbers.
+    pub indent: usize,
+    pub warnings: Vec<String>,
+}
+
+impl Grid {
+    pub fn new(lines: &[Line], limit: usize) -> Result<Self> {
+        let (comments, lines): (Vec<_>, Vec<_>) = lines.iter().partition(|(_, line)| table::is_comment(line));
+        let lines: Vec<_> =
+            lines.iter().map(|(number, line)| (*number, table::without_remark(line))).collect();
+        let separator = separator(&lines);
+        let mut grid = Self { rows: Vec::new(), labels: Default::default(), indent: 0, warnings: Vec::new() };
+        let mut room = 2 * limit;
+        for (line, text) in lines {
+            // Counted before the cells are made, which is where the memory goes.
+            let mut places = Vec::new();
+            if !table::split(text, separator, &mut places) {
+                return Err(Error::malformed("a quotation mark is not closed").at_line(line));
+            }
+            room = room.checked_sub(places.len()).ok_or_else(|| super::too_many(limit))?;
+            let is_open = text.trim_end_matches([' ', '"']).ends_with(char::from(separator));
+            grid.rows.push(Row { line, cells: cells_of(text, separator), is_open });
+        }
+        if let Some((line, _)) =
+            comments.iter().find(|(_, line)| is_row_of_numbers(table::commented(line), separator))
+        {
+            grid.warnings.push(format!("a row of numbers is commented out and not used, at line {line}"));
+        }
+        let header = grid.remove_titles(separator);
+        let totals: Vec<Row> =
+            grid.rows.extract_if(.., |row| row.first().is_some_and(table::is_total)).collect();
+        grid.take_labels(header, separator);
+        grid.remove_totals(&totals)?;
+        Ok(grid)
+    }
+
+    /// Removes the text above and below the numbers, and gives the line of names right above them.
+    fn remove_titles(&mut self, separator: u8) -> Option<Row> {
+        let fullest =
+            self.rows.iter().rev().filter(|row| row.words() <= 2).max_by_key(|row| row.numbers())?;
+        let (width, label) = (fullest.filled().count(), fullest.first().map(without_digits));
+        let is_header = |row: &Row| {
+            row.words() > 0
+                && row.filled().filter(|cell| is_meant_as_number(cell)).eq(["1"])
+                && row.first().is_some_and(|first| first == "1" || Some(without_digits(first)) != label)
+        };
+        // A row with a slip of the pen must not pass for text, so it takes a word of some length to do so.
+        let is_text = |row: &Row| {
+            let is_prose = row.filled().any(|cell| !is_meant_as_number(cell) && longest_word(cell) > 2)
+                && row
+                    .first()
+                    .is_some_and(|first| Some(without_digits(first)) != label || is_meant_as_number(first));
+            let is_odd = row.filled().count() != width || separator == b' ';
+            row.numbers() == 0 || (is_prose && is_odd && row.numbers() <= row.words())
+        };
+        let is_total = |row: &Row| row.first().is_some_and(table::is_total);
+        let mut start = self.rows.iter().position(|row| !is_text(row))?;
+        start += usize::from(start + 1 < self.rows.len() && is_header(&self.rows[start]));
+        let is_label_alone = |row: &Row| row.numbers() == 0 && row.first().map(without_digits) == label;
+        let end = self.rows.iter().rposition(|row| !is_text(row) || is_total(row) || is_label_alone(row))?;
+        let below = self.rows.split_off(end.max(start) + 1);
+        let mut above: Vec<Row> = self.rows.drain(..start).collect();
+        let header = above.pop_if(|row| row.numbers() == 0 || is_header(row));
+        for row in above.iter().chain(&below).filter(|row| row.numbers() > 0) {
+            let text = quoted(&row.filled().collect::<Vec<_>>().join(" "));
+            self.warnings.push(format!("line {} is taken for text, and is not read: {text}", row.line));
+        }
+        header
+    }
+
+    /// Takes the labels off the left side, and lays the header over the columns.
+    fn take_labels(&mut self, header: Option<Row>, separator: u8) {
+        let width = self.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        for row in self.rows.iter_mut().filter(|row| row.is_open) {
+            row.cells.resize(width, String::new());
+        }
+        let mut names = header.as_ref().map_or(Vec::new(), |header| header.cells.clone());
+        // A printed table has no cell in its corner.
+        if names.len() + 1 == width && header.is_some_and(|header| !header.is_open || separator == b' ') {
+            names.insert(0, String::new());
+        }
+        let is_title = names.iter().filter(|name| !name.is_empty()).count() < 2
+            && names.iter().all(|name| super::labels::Label::of(name).is_none());
+        if is_title
+            || (separator == b' ' && names.len() != width && names.iter().any(|name| longest_word(name) > 2))
+        {
+            names.clear();
+        }
+        while self.indent + 1 < width {
+            let column: Vec<&str> =
+                self.rows.iter().map(|row| row.cells.first().map_or("", String::as_str)).collect();
+            let is_margin =
+                column.iter().all(|cell| cell.is_empty()) && (self.rows.len() > 1 || separator == b'|');
+            if !is_margin && !are_labels(&column) {
+                break;
+            }
+            if !is_margin && self.labels[0].is_empty() {
+                self.labels[0] = column.into_iter().map(str::to_owned).collect();
+            }
+            self.rows.iter_mut().for_each(|row| drop(row.cells.drain(..row.cells.len().min(1))));
+            self.indent += 1;
+        }
+        if !names.is_empty() {
+            names.resize(names.len().max(width), String::new());
+            self.labels[1] = names.split_off(self.indent);
+        }
+        // A corner such as `x\y` makes labels of the first row and column, even if they are numbers.
+        let corner = self.rows.first().and_then(|row| row.cells.first());
+        if self.rows.len() > 1
+            && corner.is_some_and(|corner| corner.contains(['\\', '/']) && !is_meant_as_number(corner))
+        {
+            self.rows.remove(0);
+            self.rows.iter_mut().for_each(|row| drop(row.cells.drain(..row.cells.len().min(1))));
+            self.indent += 1;
+        }
+    }
+
+    /// Removes a last column of totals. Totals must be the sums, or they may be coefficients after all.
+    fn remove_totals(&mut self, rows: &[Row]) -> Result<()> {
+        let mut sums: Vec<(u64, &str, Vec<&str>)> = Vec::new();
+        let width = self.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        for total in rows {
+            let cells = total.cells.iter().skip(self.indent).take(width).enumerate();
+            let column =
+                |place: usize| self.rows.iter().filter_map(move |row| Some(row.cells.get(place)?.as_str()));
+            sums.extend(cells.map(|(place, cell)| (total.line, cell.as_str(), column(place).collect())));
+        }
+        let last_is_total = self.labels[1].last().is_some_and(|label| table::is_total(label));
+        let kept = self.labels[1].len().saturating_sub(1);
+        for row in self.rows.iter().filter(|row| last_is_total && row.cells.len() > kept) {
+            sums.push((row.line, &row.cells[kept], row.cells[..kept].iter().map(String::as_str).collect()));
+        }
+        if let Some((line, total, _)) = sums.iter().find(|(_, total, parts)| differs_from_sum(total, parts)) {
+            let why = format!(
+                "the total {} is not the sum of its numbers: remove the totals, or rename them if they are \
+                 coefficients",
+                quoted(total)
+            );
+            return Err(Error::ambiguous(why).at_line(*line));
+        }
+        if last_is_total {
+            self.labels[1].pop();
+            self.rows.iter_mut().for_each(|row| row.cells.truncate(kept));
+        }
+        Ok(())
+    }
+}
+
+impl Row {
+    fn filled(&self) -> impl Iterator<Item = &str> + Clone {
+        self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    fn first(&self) -> Option<&str> {
+        self.filled().next()
+    }
+
+    fn numbers(&self) -> usize {
+        self.filled().filter(|cell| is_meant_as_number(cell)).count()
+    }
+
+    fn words(&self) -> usize {
+        self.filled().count() - self.numbers()
+    }
+}
+
+/// The separator that makes the most rows of numbers, or else the first that occurs.
+fn separator(lines: &[(u64, &str)]) -> u8 {
+    let sample = || lines.iter().take(SAMPLE).map(|(_, line)| *line);
+    let merit = |&separator: &u8| {
+        let rows = sample().filter(|line| is_row_of_numbers(line, separator)).count();
+        (rows, sample().any(|line| line.as_bytes().contains(&separator)))
+    };
+    SEPARATORS.iter().rev().map(|(separator, _)| *separator).max_by_key(merit).unwrap_or(b' ')
+}
+
+/// Whether a line has several cells, and after at most one label nothing but numbers.
+fn is_row_of_numbers(line: &str, separator: u8) -> bool {
+    let is_number = |cell: &String| {
+        is_meant_as_number(cell)
+            && number::spelled(cell, Some('.')).is_ok_and(|spelled| !spelled.contains([';', '|', '\t']))
+            && !cell.ends_with(',')
+            && cell.matches(',').count()
+                <= usize::from(number::approximate(cell).is_some() || cell.contains('.'))
+    };
+    let mut cells = cells_of(&line[..line.floor_char_boundary(1 << 12)], separator);
+    cells.retain(|cell| !cell.is_empty());
+    let is_label = |cell: &String| !is_meant_as_number(cell) && !cell.contains([';', '|', '\t']);
+    matches!(&cells[..], [first, rest @ ..] if !rest.is_empty() && (is_number(first) || is_label(first)) && rest.iter().all(is_number))
+}
+
+/// Whether the cells are names, with at most a `1` for the marginals among them.
+fn are_labels(cells: &[&str]) -> bool {
+    let (numbers, names): (Vec<&str>, Vec<&str>) =
+        cells.iter().filter(|cell| !cell.is_empty()).partition(|cell| is_meant_as_number(cell));
+    !names.is_empty() && matches!(numbers[..], [] | ["1"])
+}
+
+/// Whether plain numbers miss their total by more than its rounding could explain.
+fn differs_from_sum(total: &str, parts: &[&str]) -> bool {
+    let parts = parts.iter().filter(|part| !part.is_empty()).map(|part| number::approximate(part));
+    let both = number::approximate(total).zip(parts.sum::<Option<f64>>());
+    both.is_some_and(|(total, sum)| (total - sum).abs() > 0.01 * sum.abs().max(1.0))
+}
+
+/// What the labels of one axis have in common: `A` for `A1` and `A2`, and nothing for numbers.
+fn without_digits(label: &str) -> String {
+    label.chars().filter(|letter| letter.is_alphabetic() && !is_meant_as_number(label)).collect()
+}
+
+fn longest_word(cell: &str) -> usize {
+    cell.split(|letter: char| !letter.is_alphabetic()).map(|word| word.chars().count()).max().unwrap_or(0)
+}
