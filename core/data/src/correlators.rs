@@ -147,9 +147,11 @@ impl RowReader<'_> {
         let text =
             cells.iter().map(String::as_str).filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(", ");
         let has_mean = cells.iter().any(|cell| exact(cell).is_ok_and(|mean| mean.abs() <= Surd::from(1)));
+        let is_of_a_party =
+            |cell: &str| self.scenario.parties().any(|party| bare_product(cell).contains(&party.to_string()));
         let is_faulty_product = |cell: &String| {
             let words = cell.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-            is_product(cell) && (has_mean || self.term(cell).is_ok() || !self.found.means.is_empty())
+            is_product(cell) && (has_mean || is_of_a_party(cell) || !self.found.means.is_empty())
                 || (has_mean && words.into_iter().any(is_product))
         };
         if cells.iter().any(is_faulty_product) {
@@ -247,5 +249,10 @@ fn is_product(cell: &str) -> bool {
             !name.is_ascii() || Party::from_name(name).is_some_and(|party| party.0 < Scenario::MAX_PARTIES)
         })
     };
-    !number::is_meant_as_number(cell) && pieces.peek().is_some() && pieces.all(is_observable)
+    let has_loose_number =
+        bare.split(|letter: char| !letter.is_alphanumeric()).any(|word| word.starts_with(char::is_numeric));
+    !has_loose_number
+        && !number::is_meant_as_number(cell)
+        && pieces.peek().is_some()
+        && pieces.all(is_observable)
 }

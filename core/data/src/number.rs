@@ -94,6 +94,12 @@ pub(crate) fn spelled(cell: &str, thousands: Option<char>) -> Result<String> {
             ambiguous(UNCERTAIN)
         }
         _ if ["±", "+-", "+/-"].iter().any(|mark| cell.contains(mark)) => ambiguous(UNCERTAIN),
+        _ if cell.contains('#')
+            || cell.contains("//")
+            || MISSING.contains(&cell.to_lowercase().trim_start_matches(['+', '-'])) =>
+        {
+            Err(Error::malformed(format!("{} is not a number", quoted(cell))))
+        }
         _ if is_date(cell) => ambiguous("looks like a date, which a spreadsheet may have made of a fraction"),
         _ if has_two_numbers(cell) => ambiguous("holds two numbers side by side: write one, such as 3/2"),
         _ if thousands == Some('.') => Ok(cell.replace('E', "e").replace(',', ".")),
@@ -120,6 +126,12 @@ pub(crate) fn thousands_mark<'a>(cells: impl Iterator<Item = &'a str>) -> impl F
         (false, true) if cell.contains(',') => Some('.'),
         _ => None,
     }
+}
+
+/// A cell such as `1.500`, if every point in a table could separate thousands.
+pub(crate) fn may_have_thousands_point<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
+    let mut with_point = cells.filter(|cell| cell.contains('.'));
+    with_point.clone().all(|cell| decimal(cell, None).is_err()).then(|| with_point.next())?
 }
 
 /// Whether a cell is meant as a number, be it a faulty or a missing one. Such a cell is never a label.

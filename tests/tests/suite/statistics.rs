@@ -261,6 +261,31 @@ fn the_confidence_bound_covers_the_true_value() {
     assert!(rates[0] > 0.05 && rates[3] > 0.05, "the bound for a game is nearly tight: {rates:?}");
 }
 
+#[test]
+fn equal_blocks_fail_no_more_often_than_stated_by_the_exact_distribution() {
+    const EACH: u64 = 250;
+    let spec = Spec::parse(CHSH).unwrap();
+    let with_wins = |wins: u64| {
+        let blocks = [0, 1, 2, 3].map(|block| ((wins + block) / 4, EACH));
+        Evidence::from_counts(&spec, &game(&spec, blocks), &AnalysisOptions::default()).unwrap()
+    };
+    let results: Vec<Evidence> = (0..=4 * EACH).map(with_wins).collect();
+    // The chance of a win at each list of settings: two local sources, and a quantum one.
+    for rates in [[0.75; 4], [0.9, 0.8, 0.8, 0.5], [0.84; 4]] {
+        let one_more = |old: Vec<f64>, trial: u64| {
+            let (rate, at) = (rates[trial as usize % 4], |wins: usize| old.get(wins).copied().unwrap_or(0.0));
+            (0..=old.len()).map(|wins| at(wins) * (1.0 - rate) + at(wins.wrapping_sub(1)) * rate).collect()
+        };
+        let chances = (0..4 * EACH).fold(vec![1.0], one_more);
+        let chance = |fails: &dyn Fn(&Evidence) -> bool| -> f64 {
+            results.iter().zip(&chances).filter(|(result, _)| fails(result)).map(|(_, chance)| chance).sum()
+        };
+        let truth = 2.0 * rates.iter().sum::<f64>() - 4.0;
+        assert!((0.002..=0.01).contains(&chance(&|result| result.bound.to_f64() > truth)), "{rates:?}");
+        assert!(truth > 2.1 || chance(&|result| result.p_value.to_f64() <= 0.01) <= 0.01, "{rates:?}");
+    }
+}
+
 /// The outcomes of one trial at a list of settings.
 type Source = fn(usize, &mut ChaCha8Rng) -> [u8; 2];
 

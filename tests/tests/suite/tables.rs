@@ -124,6 +124,8 @@ fn a_table_is_read_however_it_was_saved() {
         "\"1,0.5\"\n\"1500,-1\"",
         ",,\n,1,1/2\n,1.5E+03,-1",
         "| | B1 | B2 |\n|---|---|---|\n| A1 | 1 | .5 |\n| A2 | 1500 | -1 |",
+        "B2,B1,\n-1,1500,A2\n0.5,1,A1",
+        ",B1,B2,note\nA1,1,0.5,checked\nA2,1500,-1,",
         "   B1  B2\nA1  1  0.5\nA2  1500  -1",
         "Setting,Bob 1,Bob 2\nAlice 1,1,0.5\nAlice 2,1500,-1",
         ",0,1\n0,1,0.5\n1,1500,-1",
@@ -157,7 +159,7 @@ fn a_table_that_could_be_another_inequality_is_refused() {
         (",B1,B2\nA1,1,1\nA2,1", "no number"),
         (",B1,B2\nA1,1,1\nA2", "A2"),
         (",B1,B2,B3\nA1,1,1\nA2,1,-1", "no number"),
-        (",B2,B1\nA1,1,1\nA2,1,-1", "out of order"),
+        (",B1,B1\nA1,1,1\nA2,1,-1", "out of order"),
         (",B1,B3\nA1,1,1\nA2,1,-1", "out of order"),
         (",x=0,x=1\ny=0,1,1\ny=1,1,-1", "transposed"),
         (",B1,B2\n0,1,1\n45,1,-1", "no label"),
@@ -177,7 +179,7 @@ fn a_table_that_could_be_another_inequality_is_refused() {
     }
     let numbered = csv(",0,1\n0,1,1\n1,1,-1", TableLayout::correlator("A,B", Marginals::First));
     assert!(numbered.unwrap_err().to_string().contains("counts up"));
-    for text in ["0,1\n1,1\n1,-1", "alpha,beta\n1,-1", "1,1\n# 1,-1"] {
+    for text in ["0,1\n1,1\n1,-1", "alpha,beta\n1,-1", "1,1\n# 1,-1", "1;1.500\n1;-1"] {
         assert_eq!(CoefficientTable::from_csv(text).unwrap().warnings().len(), 1, "{text}");
     }
 }

@@ -1,5 +1,6 @@
 //! The numbers of a table with two axes, freed of its titles, labels and totals.
 
+use super::labels::Label;
 use crate::error::quoted;
 use crate::number::{self, is_meant_as_number};
 use crate::table::{self, Line, SEPARATORS, cells_of};
@@ -45,15 +46,25 @@ impl Grid {
             grid.rows.push(Row { line, cells: cells_of(text, separator), is_open });
         }
         if let Some((line, _)) =
-            comments.iter().find(|(_, line)| is_row_of_numbers(table::commented(line), separator))
+            comments.iter().find(|(_, line)| numbers_in_row(table::commented(line), separator) > 1)
         {
             grid.warnings.push(format!("a row of numbers is commented out and not used, at line {line}"));
         }
+        // Semicolons are the separator where a point marks thousands.
+        let cells = || grid.rows.iter().flat_map(Row::filled).filter(|cell| is_meant_as_number(cell));
+        let doubt = number::may_have_thousands_point(cells()).filter(|_| separator == b';').map(|cell| {
+            format!(
+                "the point in {} is read as a decimal one: remove it if it separates thousands",
+                quoted(cell)
+            )
+        });
+        grid.warnings.extend(doubt);
         let header = grid.remove_titles(separator);
         let totals: Vec<Row> =
             grid.rows.extract_if(.., |row| row.first().is_some_and(table::is_total)).collect();
         grid.take_labels(header, separator);
         grid.remove_totals(&totals)?;
+        grid.remove_notes();
         Ok(grid)
     }
 
@@ -64,6 +75,7 @@ impl Grid {
         let (width, label) = (fullest.filled().count(), fullest.first().map(without_digits));
         let is_header = |row: &Row| {
             row.words() > 0
+                && row.filled().any(|cell| Label::of(cell).is_some())
                 && row.filled().filter(|cell| is_meant_as_number(cell)).eq(["1"])
                 && row.first().is_some_and(|first| first == "1" || Some(without_digits(first)) != label)
         };
@@ -103,7 +115,7 @@ impl Grid {
             names.insert(0, String::new());
         }
         let is_title = names.iter().filter(|name| !name.is_empty()).count() < 2
-            && names.iter().all(|name| super::labels::Label::of(name).is_none());
+            && names.iter().all(|name| Label::of(name).is_none());
         if is_title
             || (separator == b' ' && names.len() != width && names.iter().any(|name| longest_word(name) > 2))
         {
@@ -135,6 +147,30 @@ impl Grid {
             self.rows.remove(0);
             self.rows.iter_mut().for_each(|row| drop(row.cells.drain(..row.cells.len().min(1))));
             self.indent += 1;
+        }
+    }
+
+    /// Removes columns of text on the right: notes, or labels of the rows.
+    fn remove_notes(&mut self) {
+        for place in (1..self.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)).rev() {
+            let column: Vec<&str> =
+                self.rows.iter().map(|row| row.cells.get(place).map_or("", String::as_str)).collect();
+            let name = self.labels[1].get(place);
+            let are_settings = are_labels(&column) && column.iter().any(|cell| Label::of(cell).is_some());
+            let are_notes = name.is_some() && !column.iter().any(|cell| is_meant_as_number(cell));
+            if name.is_some_and(|name| Label::of(name).is_some() && name.contains(char::is_numeric))
+                || !(are_settings || are_notes)
+            {
+                return;
+            }
+            if are_settings && self.labels[0].is_empty() {
+                self.labels[0] = column.into_iter().map(str::to_owned).collect();
+            } else {
+                self.warnings
+                    .push(format!("column {} has no numbers, and is not read", self.indent + place + 1));
+            }
+            self.labels[1].truncate(place);
+            self.rows.iter_mut().for_each(|row| row.cells.truncate(place));
         }
     }
 
@@ -187,29 +223,40 @@ impl Row {
     }
 }
 
-/// The separator that makes the most rows of numbers, or else the first that occurs.
+/// The separator that makes the longest rows of numbers, or else the first that occurs.
 fn separator(lines: &[(u64, &str)]) -> u8 {
     let sample = || lines.iter().take(SAMPLE).map(|(_, line)| *line);
     let merit = |&separator: &u8| {
-        let rows = sample().filter(|line| is_row_of_numbers(line, separator)).count();
+        // Spaces also stand inside numbers, as in `1 500`, so any other separator has the first claim to a line.
+        let is_claimed = |line: &&str| {
+            separator == b' '
+                && SEPARATORS.iter().any(|&(other, _)| other != b' ' && numbers_in_row(line, other) > 1)
+        };
+        let rows: usize = sample()
+            .filter(|line| !is_claimed(line))
+            .map(|line| numbers_in_row(line, separator).pow(2))
+            .sum();
         (rows, sample().any(|line| line.as_bytes().contains(&separator)))
     };
     SEPARATORS.iter().rev().map(|(separator, _)| *separator).max_by_key(merit).unwrap_or(b' ')
 }
 
-/// Whether a line has several cells, and after at most one label nothing but numbers.
-fn is_row_of_numbers(line: &str, separator: u8) -> bool {
-    let is_number = |cell: &String| {
-        is_meant_as_number(cell)
-            && number::spelled(cell, Some('.')).is_ok_and(|spelled| !spelled.contains([';', '|', '\t']))
+/// How many numbers a line has under a separator. It is 0 unless there are several cells, and each is a
+/// sound number or one of at most two labels.
+fn numbers_in_row(line: &str, separator: u8) -> usize {
+    let is_sound = |cell: &String| {
+        let commas = usize::from(number::approximate(cell).is_some() || cell.contains('.'));
+        number::spelled(cell, Some('.')).is_ok()
             && !cell.ends_with(',')
-            && cell.matches(',').count()
-                <= usize::from(number::approximate(cell).is_some() || cell.contains('.'))
+            && cell.matches(',').count() <= commas
     };
     let mut cells = cells_of(&line[..line.floor_char_boundary(1 << 12)], separator);
     cells.retain(|cell| !cell.is_empty());
-    let is_label = |cell: &String| !is_meant_as_number(cell) && !cell.contains([';', '|', '\t']);
-    matches!(&cells[..], [first, rest @ ..] if !rest.is_empty() && (is_number(first) || is_label(first)) && rest.iter().all(is_number))
+    let numbers: Vec<_> = cells.iter().filter(|cell| is_meant_as_number(cell)).collect();
+    let is_row = (2..=numbers.len() + 2).contains(&cells.len())
+        && !cells.iter().any(|cell| cell.contains([';', '|', '\t']))
+        && numbers.iter().all(|cell| is_sound(cell));
+    if is_row { numbers.len() } else { 0 }
 }
 
 /// Whether the cells are names, with at most a `1` for the marginals among them.

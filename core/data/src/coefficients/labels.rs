@@ -1,4 +1,5 @@
-//! The labels of a table's rows and columns. They never decide what an axis means, but must agree with it.
+//! The labels of a table's rows and columns. They may order the settings of an axis. They never decide whose
+//! settings these are, but must agree with the layout.
 
 use bellspec_exact::Party;
 
@@ -54,6 +55,22 @@ pub(super) struct Axis<'a> {
 }
 
 impl Axis<'_> {
+    /// Where each place belongs, if the labels number the settings in another order.
+    pub fn order(&self, labels: &[String]) -> Option<Vec<usize>> {
+        let places: Vec<usize> = (0..labels.len()).filter(|&place| Some(place) != self.marginal).collect();
+        let setting =
+            |place: usize| Label::of(&labels[place]).filter(|label| label.party == self.owners[0])?.setting;
+        let mut sorted: Vec<(usize, usize)> =
+            places.iter().map(|&place| Some((setting(place)?, place))).collect::<Option<_>>()?;
+        if !self.is_one_place_a_setting || sorted.is_sorted() {
+            return None;
+        }
+        sorted.sort_unstable();
+        let mut order: Vec<usize> = (0..labels.len()).collect();
+        sorted.iter().zip(places).for_each(|(&(_, from), to)| order[from] = to);
+        Some(order)
+    }
+
     /// Refuses labels that show the table to be transposed, out of order, or longer than its coefficients.
     pub fn check(&self, labels: &[String]) -> Result<()> {
         let name = self.name;
@@ -79,7 +96,7 @@ impl Axis<'_> {
                         .map_or(setting <= 1 || !self.is_one_place_a_setting, in_order)
                     {
                         return refusal(
-                            "which is out of order: the settings must follow one another from the first",
+                            "which is out of order: every setting must stand there once, from the first",
                         );
                     }
                 }

@@ -83,17 +83,19 @@ impl Layout {
     /// # Errors
     /// If the table lacks a number, or if its size or its labels do not fit the layout.
     pub fn expression(&self, table: &Table) -> Result<Expression> {
-        let table = &*table.without_numbering(self.marginals)?;
+        let mut table = table.without_numbering(self.marginals)?;
         let extents = table.extents()?;
         self.check(&extents)?;
         let axes = self.axes.iter().zip(&extents).enumerate();
         let radices = axes
             .map(|(number, (axis, &extent))| self.radices(number + 1, axis, extent))
             .collect::<Result<Vec<_>>>()?;
-        for (axis, (labels, name)) in
-            table.labels.iter().zip(["rows", "columns"]).enumerate().take(extents.len())
-        {
-            self.axis(name, extents[axis], &radices[axis]).check(labels)?;
+        for (number, name) in ["rows", "columns"].into_iter().enumerate().take(extents.len()) {
+            let axis = self.axis(name, extents[number], &radices[number]);
+            if let Some(order) = axis.order(&table.labels[number]) {
+                table.to_mut().reorder(number, &order);
+            }
+            axis.check(&table.labels[number])?;
         }
         let mut shape: Vec<Vec<usize>> = self.parties().map(|_| Vec::new()).collect();
         let mut terms = Vec::new();

@@ -73,6 +73,16 @@ impl Table {
         Ok(Cow::Owned(table))
     }
 
+    /// Moves each row or column to the place that `order` gives it.
+    fn reorder(&mut self, axis: usize, order: &[usize]) {
+        let labels = self.labels[axis].clone();
+        labels.into_iter().zip(order).for_each(|(label, &place)| self.labels[axis][place] = label);
+        for Cell { index, .. } in &mut self.cells {
+            index[axis] = order.get(index[axis]).copied().unwrap_or(index[axis]);
+        }
+        self.cells.sort_by(|first, second| first.index.cmp(&second.index));
+    }
+
     /// The length of each axis: the longest, where the table is ragged.
     fn extents(&self) -> Result<Vec<usize>> {
         let Cell { index: first, .. } =

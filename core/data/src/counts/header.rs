@@ -87,7 +87,9 @@ impl Columns {
         let owners = |owner: fn(&str) -> Option<Owner>| -> Vec<(Owner, usize)> {
             keys.iter().enumerate().filter_map(|(column, key)| Some((owner(key)?, column))).collect()
         };
-        let (mut settings, outcomes) = (owners(setting_owner), owners(outcome_owner));
+        let (mut settings, mut outcomes) = (owners(setting_owner), owners(outcome_owner));
+        // `C+-` holds coincidences, and not the outcomes of party C.
+        outcomes.retain(|&(_, column)| wide_outcomes(&names[column], parties).is_none());
         let wide = names
             .iter()
             .enumerate()

@@ -2,8 +2,8 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use super::algebraic;
 use super::binomial::rounded_up;
-use super::score::algebraic_range;
 use super::{Assumption, ISOLATION, PValue, given, risk};
 use crate::bound::significant;
 use crate::{Error, Expression, Result, Rounding, Sense, Spec, Surd};
@@ -136,7 +136,7 @@ impl Evidence {
 
 /// Refuses a value that the expression cannot take. `varying` is the value less the constant.
 fn check_possible(spec: &Spec, value: f64, varying: f64, rounding: f64) -> Result<()> {
-    let range = algebraic_range(&spec.expression().without_constant());
+    let range = algebraic::range(&spec.expression().without_constant());
     let (side, limit) = match varying {
         _ if varying - rounding > *range.end() => ("above", range.end()),
         _ if varying + rounding < *range.start() => ("below", range.start()),

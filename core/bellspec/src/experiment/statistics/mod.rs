@@ -3,6 +3,7 @@
 //! The bounds hold for any number of trials. The score of a trial is fixed by the inequality and the
 //! design, never by the outcomes. docs/statistics.md gives the assumptions and the proofs.
 
+mod algebraic;
 mod assumption;
 mod binomial;
 mod design;

@@ -5,7 +5,6 @@
 //! does not signal. A trial's *loss* is how far its score falls short of the best at its settings.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use bellspec_data::counts::{Counts, Histogram, settings_name};
 
@@ -123,30 +122,6 @@ impl Scored {
     /// The expression on the observed frequencies.
     pub fn value(&self) -> f64 {
         self.best - self.blocks.iter().map(|block| block.mean_loss).sum::<f64>()
-    }
-}
-
-/// Limits that no behaviour without signalling can pass, quantum or not, for an expression without a
-/// constant: the worst and the best scores added up, or else the sizes of the coefficients.
-pub(super) fn algebraic_range(expression: &Expression) -> RangeInclusive<f64> {
-    let scenario = expression.scenario();
-    let reach = expression.reach().to_f64() * (1.0 + MARGIN);
-    let events =
-        |party| scenario.settings(party).map(|setting| scenario.outcomes(party, setting)).sum::<usize>();
-    if scenario.parties().map(|party| events(party).max(1) as f64).product::<f64>() > MAX_TABLE.0 {
-        return -reach..=reach;
-    }
-    let lists = scenario.parties().fold(vec![Vec::new()], |lists: Vec<Vec<Setting>>, party| {
-        let longer = |list| scenario.settings(party).map(move |setting| [list, &[setting][..]].concat());
-        lists.iter().map(Vec::as_slice).flat_map(longer).collect()
-    });
-    let weights = lists.into_iter().map(|list| (list, 1.0)).collect();
-    match Scored::new(expression, &weights, |settings| vec![(vec![0; settings.len()], 1.0)]) {
-        Ok(Scored { best, margin, blocks }) => {
-            let worst = best - blocks.iter().map(|block| block.range).sum::<f64>();
-            (worst - margin).max(-reach)..=(best + margin).min(reach)
-        }
-        Err(_) => -reach..=reach,
     }
 }
 
