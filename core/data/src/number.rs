@@ -188,7 +188,7 @@ fn digits_and_power(plain: &str) -> (String, i64) {
     (digits, i64::from(exponent.parse().unwrap_or(past_range)) - decimals.len() as i64)
 }
 
-fn is_date(cell: &str) -> bool {
+pub(crate) fn is_date(cell: &str) -> bool {
     let parts = |mark| {
         let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
         if cell.split(mark).all(is_digits) { cell.split(mark).count() } else { 0 }

@@ -171,6 +171,8 @@ fn a_table_that_could_be_another_inequality_is_refused() {
         ("cos(pi/7),sin(pi/7)\n1,-1", "row 1, column 1"),
         ("#DIV/0!,#DIV/0!\n1,-1", "row 1, column 1"),
         ("1,l\n1,-1", "row 1, column 2"),
+        ("1 1\n1 oops", "row 2, column 2"),
+        ("Alice one,1,1\nAlice two,1", "no number"),
         ("1,1\n1,oops", "row 2, column 2"),
         ("[[1 000, 2], [3, 4]]", "between all the items"),
     ] {

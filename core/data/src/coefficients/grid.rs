@@ -1,13 +1,11 @@
 //! The numbers of a table with two axes, freed of its titles, labels and totals.
 
 use super::labels::Label;
+use super::separator::{numbers_in_row, separator};
 use crate::error::quoted;
 use crate::number::{self, is_meant_as_number};
-use crate::table::{self, Line, SEPARATORS, cells_of};
+use crate::table::{self, Line, cells_of};
 use crate::{Error, Result};
-
-/// The separator is chosen from this many lines.
-const SAMPLE: usize = 200;
 
 /// One line's cells.
 pub(super) struct Row {
@@ -72,26 +70,31 @@ impl Grid {
     fn remove_titles(&mut self, separator: u8) -> Option<Row> {
         let fullest =
             self.rows.iter().rev().filter(|row| row.words() <= 2).max_by_key(|row| row.numbers())?;
-        let (width, label) = (fullest.filled().count(), fullest.first().map(without_digits));
+        let (width, label) = (fullest.filled().count(), fullest.first().map(first_word));
         let is_header = |row: &Row| {
             row.words() > 0
                 && row.filled().any(|cell| Label::of(cell).is_some())
                 && row.filled().filter(|cell| is_meant_as_number(cell)).eq(["1"])
-                && row.first().is_some_and(|first| first == "1" || Some(without_digits(first)) != label)
+                && row.first().is_some_and(|first| first == "1" || Some(first_word(first)) != label)
         };
         // A row with a slip of the pen must not pass for text, so it takes a word of some length to do so.
         let is_text = |row: &Row| {
             let is_prose = row.filled().any(|cell| !is_meant_as_number(cell) && longest_word(cell) > 2)
                 && row
                     .first()
-                    .is_some_and(|first| Some(without_digits(first)) != label || is_meant_as_number(first));
-            let is_odd = row.filled().count() != width || separator == b' ';
-            row.numbers() == 0 || (is_prose && is_odd && row.numbers() <= row.words())
+                    .is_some_and(|first| Some(first_word(first)) != label || is_meant_as_number(first));
+            // Between spaces, a title such as `Run 4` may happen to be as wide as the table.
+            let is_numbered_title = separator == b' '
+                && row.first().is_some_and(|first| !is_meant_as_number(first))
+                && row.filled().all(|cell| !cell.starts_with(['+', '-']));
+            let is_odd = row.filled().count() != width || is_numbered_title;
+            let is_dateline = width > 1 && row.filled().count() == 1 && row.filled().all(number::is_date);
+            row.numbers() == 0 || is_dateline || (is_prose && is_odd && row.numbers() <= row.words())
         };
         let is_total = |row: &Row| row.first().is_some_and(table::is_total);
         let mut start = self.rows.iter().position(|row| !is_text(row))?;
         start += usize::from(start + 1 < self.rows.len() && is_header(&self.rows[start]));
-        let is_label_alone = |row: &Row| row.numbers() == 0 && row.first().map(without_digits) == label;
+        let is_label_alone = |row: &Row| row.numbers() == 0 && row.first().map(first_word) == label;
         let end = self.rows.iter().rposition(|row| !is_text(row) || is_total(row) || is_label_alone(row))?;
         let below = self.rows.split_off(end.max(start) + 1);
         let mut above: Vec<Row> = self.rows.drain(..start).collect();
@@ -223,42 +226,6 @@ impl Row {
     }
 }
 
-/// The separator that makes the longest rows of numbers, or else the first that occurs.
-fn separator(lines: &[(u64, &str)]) -> u8 {
-    let sample = || lines.iter().take(SAMPLE).map(|(_, line)| *line);
-    let merit = |&separator: &u8| {
-        // Spaces also stand inside numbers, as in `1 500`, so any other separator has the first claim to a line.
-        let is_claimed = |line: &&str| {
-            separator == b' '
-                && SEPARATORS.iter().any(|&(other, _)| other != b' ' && numbers_in_row(line, other) > 1)
-        };
-        let rows: usize = sample()
-            .filter(|line| !is_claimed(line))
-            .map(|line| numbers_in_row(line, separator).pow(2))
-            .sum();
-        (rows, sample().any(|line| line.as_bytes().contains(&separator)))
-    };
-    SEPARATORS.iter().rev().map(|(separator, _)| *separator).max_by_key(merit).unwrap_or(b' ')
-}
-
-/// How many numbers a line has under a separator. It is 0 unless there are several cells, and each is a
-/// sound number or one of at most two labels.
-fn numbers_in_row(line: &str, separator: u8) -> usize {
-    let is_sound = |cell: &String| {
-        let commas = usize::from(number::approximate(cell).is_some() || cell.contains('.'));
-        number::spelled(cell, Some('.')).is_ok()
-            && !cell.ends_with(',')
-            && cell.matches(',').count() <= commas
-    };
-    let mut cells = cells_of(&line[..line.floor_char_boundary(1 << 12)], separator);
-    cells.retain(|cell| !cell.is_empty());
-    let numbers: Vec<_> = cells.iter().filter(|cell| is_meant_as_number(cell)).collect();
-    let is_row = (2..=numbers.len() + 2).contains(&cells.len())
-        && !cells.iter().any(|cell| cell.contains([';', '|', '\t']))
-        && numbers.iter().all(|cell| is_sound(cell));
-    if is_row { numbers.len() } else { 0 }
-}
-
 /// Whether the cells are names, with at most a `1` for the marginals among them.
 fn are_labels(cells: &[&str]) -> bool {
     let (numbers, names): (Vec<&str>, Vec<&str>) =
@@ -274,8 +241,8 @@ fn differs_from_sum(total: &str, parts: &[&str]) -> bool {
 }
 
 /// What the labels of one axis have in common: `A` for `A1` and `A2`, and nothing for numbers.
-fn without_digits(label: &str) -> String {
-    label.chars().filter(|letter| letter.is_alphabetic() && !is_meant_as_number(label)).collect()
+fn first_word(label: &str) -> String {
+    label.chars().take_while(|letter| letter.is_alphabetic() && !is_meant_as_number(label)).collect()
 }
 
 fn longest_word(cell: &str) -> usize {

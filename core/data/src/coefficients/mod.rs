@@ -5,6 +5,7 @@ mod grid;
 mod labels;
 mod layout;
 mod read;
+mod separator;
 
 use std::borrow::Cow;
 

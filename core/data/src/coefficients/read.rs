@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use bellspec_exact::parse_numbers;
+use bellspec_exact::{SpecError, parse_numbers};
 
 use super::grid::Grid;
 use super::labels::Label;
@@ -145,7 +145,13 @@ fn numbers(written: Vec<Written>) -> Result<Vec<Cell>> {
     };
     let spelled = written.iter().map(spell).collect::<Result<Vec<String>>>()?;
     let cell = |(number, cell): (Result<_, _>, &Written)| {
-        let number = number.map_err(|error| fault(cell, Error::malformed(error)))?;
+        let cause = |error: SpecError| match number::is_meant_as_number(&cell.text) || cell.cell.is_none() {
+            true => error.to_string(),
+            false => {
+                format!("{} is not a number. If the line is a remark, start it with #", quoted(&cell.text))
+            }
+        };
+        let number = number.map_err(|error| fault(cell, Error::malformed(cause(error))))?;
         Ok(Cell {
             index: cell.index.clone(),
             value: (!cell.text.is_empty()).then_some(number),

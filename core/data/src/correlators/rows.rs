@@ -1,92 +1,41 @@
-//! A set of correlators: lines such as `A1*B2 = 0.69`, a table with a product and a number in each row, or
-//! the same in JSON.
+//! From the lines of a table, or the values of a tree, to products with their means.
 
-use std::collections::BTreeMap;
-use std::io::Read;
+use bellspec_exact::{Scenario, Surd, Term, parse_expression, parse_number};
 
-use bellspec_exact::{Party, Scenario, Surd, Term, parse_expression, parse_number};
-
+use super::Means;
+use super::product::{bare_product, is_product};
 use crate::error::quoted;
-use crate::formats::Document;
 use crate::table::{self, cells_of, cleaned};
 use crate::tree::{Kind, Value};
 use crate::{Error, Result, number};
 
-/// The most lines of a file.
-const MAX_LINES: usize = 1_000_000;
 /// What may stand between a product and its mean, in the order in which it is tried.
 const SEPARATORS: &[u8] = b"=;\t|,: ";
-/// Names of a column that numbers the rows.
-const INDEX_NAMES: [&str; 8] = ["", "#", "index", "id", "no", "no.", "nr", "row"];
+/// Names of columns whose numbers are neither means nor their errors.
+const OTHER_COLUMNS: [&str; 14] =
+    ["", "#", "index", "id", "no", "no.", "nr", "row", "n", "shots", "trials", "counts", "date", "time"];
 
-/// Products of observables with their means.
-#[derive(Clone, Debug, Default)]
-pub struct Means {
-    means: BTreeMap<Term, Surd>,
-    warnings: Vec<String>,
-}
-
-impl Means {
-    /// Reads a file. Every number keeps all its digits.
-    ///
-    /// # Errors
-    /// If a row has no clear product or no clear mean, or as for [`insert`](Self::insert).
-    pub fn read(bytes: impl Read, scenario: &Scenario) -> Result<Self> {
-        let mut reader = RowReader { scenario, found: Self::default(), header: Vec::new() };
-        match Document::open(bytes, |_| false)? {
-            Document::Table(table) => table
-                .into_lines(MAX_LINES)?
-                .iter()
-                .try_for_each(|(number, line)| reader.line(*number, line))?,
-            Document::Tree(tree) => tree.values.iter().try_for_each(|value| reader.value(value))?,
-        }
-        if reader.found.means.is_empty() {
-            return Err(Error::malformed(
-                "there is no correlator: write one on each line, as in `A1*B2 = 0.69`",
-            ));
-        }
-        Ok(reader.found)
-    }
-
-    /// Adds one correlator.
-    ///
-    /// # Errors
-    /// If the product is empty or is there already, or if the mean lies outside −1 to 1.
-    pub fn insert(&mut self, product: Term, mean: Surd) -> Result<()> {
-        if product.iter().all(Option::is_none) {
-            return Err(Error::malformed("a correlator needs at least one observable"));
-        }
-        if mean.abs() > Surd::from(1) {
-            return Err(Error::malformed(format!("a correlator lies between -1 and 1, and {mean} does not")));
-        }
-        self.means
-            .insert(product, mean)
-            .map_or(Ok(()), |_| Err(Error::malformed("this correlator is given twice")))
-    }
-
-    /// The lines that may hold data and were not read.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
-    /// Each product with its mean.
-    pub fn into_map(self) -> BTreeMap<Term, Surd> {
-        self.means
-    }
-}
-
-struct RowReader<'a> {
+pub(super) struct RowReader<'a> {
     scenario: &'a Scenario,
-    found: Means,
+    pub found: Means,
     /// The last row of names.
     header: Vec<String>,
+    /// For a matrix: its separator, and the observable of each column.
+    matrix: Option<(u8, Vec<String>)>,
 }
 
-impl RowReader<'_> {
+impl<'a> RowReader<'a> {
+    pub fn new(scenario: &'a Scenario) -> Self {
+        Self { scenario, found: Means::default(), header: Vec::new(), matrix: None }
+    }
+
     /// Lines are typed by hand, so each may have its own separator.
-    fn line(&mut self, number: u64, line: &str) -> Result<()> {
+    pub fn line(&mut self, number: u64, line: &str) -> Result<()> {
         let is_commented = table::is_comment(line);
         let line = table::without_remark(if is_commented { table::commented(line) } else { line });
+        if !is_commented && self.matrix_line(number, line)? {
+            return Ok(());
+        }
         let ways =
             SEPARATORS.iter().filter(|&&mark| line.as_bytes().contains(&mark)).map(|&mark| cells(line, mark));
         let ways: Vec<Vec<String>> = ways.collect();
@@ -100,7 +49,33 @@ impl RowReader<'_> {
         self.row(number, nearest.or(ways.first()).unwrap_or(&vec![cleaned(line)]))
     }
 
-    fn value(&mut self, value: &Value) -> Result<()> {
+    /// Takes a line if it is the header or a row of a matrix. An empty cell is a correlator that is not known.
+    fn matrix_line(&mut self, number: u64, line: &str) -> Result<bool> {
+        let Some((separator, columns)) = self.matrix.clone() else {
+            let mut separators = table::SEPARATORS.iter().filter(|_| self.found.means.is_empty());
+            let header = separators
+                .find_map(|&(mark, _)| Some((mark, observables_of_one_party(cells_of(line, mark))?)));
+            self.matrix = header.filter(|(_, columns)| self.term(&columns[0]).is_ok());
+            return Ok(self.matrix.is_some());
+        };
+        let cells: Vec<String> = cells_of(line, separator).into_iter().skip_while(String::is_empty).collect();
+        let Some((row, means)) = cells.split_first().filter(|(row, _)| is_product(row) && !row.contains('='))
+        else {
+            return Ok(false);
+        };
+        if means.len() > columns.len()
+            || (means.len() < columns.len() && !line.trim_end().ends_with([',', ';']))
+        {
+            let why = format!("the matrix has {} columns, and this row fills {}", columns.len(), means.len());
+            return Err(Error::malformed(why).at_line(number));
+        }
+        for (column, mean) in columns.iter().zip(means).filter(|(_, mean)| !mean.is_empty()) {
+            self.row(number, &[format!("{row}*{column}"), mean.clone()])?;
+        }
+        Ok(true)
+    }
+
+    pub fn value(&mut self, value: &Value) -> Result<()> {
         let texts = |values: &mut dyn Iterator<Item = &Value>| -> Option<Vec<String>> {
             values.map(|value| value.as_text().map(cleaned)).collect()
         };
@@ -171,17 +146,17 @@ impl RowReader<'_> {
         Ok(())
     }
 
-    /// The places of the one product and the one number of a row. Other cells are notes, or number the rows.
+    /// The places of the one product and the one number of a row. Other cells are notes.
     fn product_and_mean(&self, cells: &[String]) -> Option<(usize, usize)> {
-        let is_index = |place: usize| {
+        let is_other = |place: usize| {
             cells.len() == self.header.len()
                 && cells.len() > 2
-                && INDEX_NAMES.contains(&self.header[place].to_lowercase().as_str())
-                && cells[place].parse::<u32>().is_ok()
+                && OTHER_COLUMNS.contains(&self.header[place].to_lowercase().as_str())
+                && (cells[place].parse::<u64>().is_ok() || number::is_date(&cells[place]))
         };
         let (mut products, mut means) = (Vec::new(), Vec::new());
         for (place, cell) in
-            cells.iter().enumerate().filter(|(place, cell)| !cell.is_empty() && !is_index(*place))
+            cells.iter().enumerate().filter(|(place, cell)| !cell.is_empty() && !is_other(*place))
         {
             match cell {
                 _ if is_product(cell) => products.push(place),
@@ -219,40 +194,19 @@ fn cells(line: &str, separator: u8) -> Vec<String> {
     }
 }
 
+/// The header of a matrix, such as `B1`, `B2`, without its corner.
+fn observables_of_one_party(mut cells: Vec<String>) -> Option<Vec<String>> {
+    let party =
+        |cell: &String| is_product(cell).then(|| cell.replace(|letter: char| !letter.is_alphabetic(), ""));
+    let corner =
+        cells.iter().take_while(|cell| !is_product(cell) && !number::is_meant_as_number(cell)).count();
+    let columns = cells.split_off(corner);
+    let first = party(columns.first()?).filter(|name| name.len() == 1 && columns.len() > 1)?;
+    columns.iter().all(|cell| party(cell).as_ref() == Some(&first)).then_some(columns)
+}
+
 /// A number between −1 and 1 has no thousands, so a comma in it is a decimal one.
 fn exact(cell: &str) -> Result<Surd> {
     let spelled = number::spelled(cell, Some(if cell.contains(',') { '.' } else { ',' }))?;
     parse_number(&spelled).map_err(|error| Error::malformed(format!("{}: {error}", quoted(cell))))
-}
-
-/// A product as the spec language writes it, from `E(A1, B2)`, `<a1 b2>` or the like.
-fn bare_product(cell: &str) -> String {
-    let cell = cell.to_uppercase();
-    let inside = [("E(", ")"), ("E[", "]"), ("(", ")")]
-        .iter()
-        .find_map(|(before, after)| cell.strip_prefix(before)?.strip_suffix(after));
-    inside
-        .filter(|inside| !inside.contains(['(', ')']))
-        .map_or(cell.clone(), |inside| inside.replace(',', "*"))
-}
-
-/// Whether a cell holds nothing but observables such as `A1` or `B_2`, with any marks between them.
-fn is_product(cell: &str) -> bool {
-    let bare = bare_product(cell).replace(['_', '{', '}'], "");
-    let mut pieces = bare
-        .split_inclusive(|letter: char| !letter.is_alphabetic())
-        .filter(|piece| piece.starts_with(char::is_alphabetic))
-        .peekable();
-    let is_observable = |piece: &str| {
-        let name = piece.strip_suffix(char::is_numeric);
-        name.is_some_and(|name| {
-            !name.is_ascii() || Party::from_name(name).is_some_and(|party| party.0 < Scenario::MAX_PARTIES)
-        })
-    };
-    let has_loose_number =
-        bare.split(|letter: char| !letter.is_alphanumeric()).any(|word| word.starts_with(char::is_numeric));
-    !has_loose_number
-        && !number::is_meant_as_number(cell)
-        && pieces.peek().is_some()
-        && pieces.all(is_observable)
 }
