@@ -408,6 +408,7 @@ fn a_doubtful_correlator_is_refused_with_its_line() {
         ("A1*B1,(0.6)", "without brackets"),
         ("A1*B1,0.6,0.01", "one product and one number"),
         ("B1 B2\nA1 0.7 0.6\nA2 0.5", "line 3: the matrix has 2 columns"),
+        ("A1*B1 = 0.7\nA1xB2 = 0.6", "line 2"),
         ("A1*B1,0,69", "line 1"),
         ("A1*B1 = 0.34(2)", "uncertainty"),
         ("A1*B1 = 0.68 +- 0.01", "uncertainty"),

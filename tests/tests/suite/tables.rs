@@ -157,7 +157,7 @@ fn a_table_that_could_be_another_inequality_is_refused() {
         (",B1,B2\nA1,1,1\nA2,1,-1\nMean,1,0", "`Mean`"),
         (",B1,B2\nA1,1,1\nA2,1,-1\n,2,0", "no label"),
         (",B1,B2\nA1,1,1\nA2,1", "no number"),
-        (",B1,B2\nA1,1,1\nA2", "A2"),
+        (",B1,B2\nA1,1,1\nA2", "no number at row 2"),
         (",B1,B2,B3\nA1,1,1\nA2,1,-1", "no number"),
         (",B1,B1\nA1,1,1\nA2,1,-1", "out of order"),
         (",B1,B3\nA1,1,1\nA2,1,-1", "out of order"),

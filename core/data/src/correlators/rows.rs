@@ -18,6 +18,8 @@ const OTHER_COLUMNS: [&str; 14] =
 pub(super) struct RowReader<'a> {
     scenario: &'a Scenario,
     pub found: Means,
+    /// Whether the rows are lines. In a tree, other keys may well hold numbers.
+    in_lines: bool,
     /// The last row of names.
     header: Vec<String>,
     /// For a matrix: its separator, and the observable of each column.
@@ -26,11 +28,12 @@ pub(super) struct RowReader<'a> {
 
 impl<'a> RowReader<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        Self { scenario, found: Means::default(), header: Vec::new(), matrix: None }
+        Self { scenario, found: Means::default(), in_lines: false, header: Vec::new(), matrix: None }
     }
 
     /// Lines are typed by hand, so each may have its own separator.
     pub fn line(&mut self, number: u64, line: &str) -> Result<()> {
+        self.in_lines = true;
         let is_commented = table::is_comment(line);
         let line = table::without_remark(if is_commented { table::commented(line) } else { line });
         if !is_commented && self.matrix_line(number, line)? {
@@ -76,6 +79,7 @@ impl<'a> RowReader<'a> {
     }
 
     pub fn value(&mut self, value: &Value) -> Result<()> {
+        self.in_lines = false;
         let texts = |values: &mut dyn Iterator<Item = &Value>| -> Option<Vec<String>> {
             values.map(|value| value.as_text().map(cleaned)).collect()
         };
@@ -101,6 +105,7 @@ impl<'a> RowReader<'a> {
 
     fn entry(&mut self, key: &str, value: &Value) -> Result<()> {
         self.header.clear();
+        self.in_lines = false;
         match value.as_text() {
             Some(text) => self.row(value.line, &[cleaned(key), cleaned(text)]),
             None if is_product(key) => {
@@ -129,14 +134,16 @@ impl<'a> RowReader<'a> {
             is_product(cell) && (has_mean || is_of_a_party(cell) || !self.found.means.is_empty())
                 || (has_mean && words.into_iter().any(is_product))
         };
-        if cells.iter().any(is_faulty_product) {
+        let is_total = cells.iter().any(|cell| table::is_total(cell));
+        let is_mistyped_row = has_mean && !is_total && !self.found.means.is_empty() && self.in_lines;
+        if is_mistyped_row || cells.iter().any(is_faulty_product) {
             let why =
                 format!("expected one product and one number, as in `A1*B2 = 0.69`, not {}", quoted(&text));
             return Err(Error::malformed(why).at_line(line));
         }
         let is_among_rows =
             !self.found.means.is_empty() && text.contains(|letter: char| letter.is_ascii_digit());
-        if (has_mean || is_among_rows) && !cells.iter().any(|cell| table::is_total(cell)) {
+        if (has_mean || is_among_rows) && !is_total {
             let warning =
                 format!("line {line} has no product such as A1*B2, and is not read: {}", quoted(&text));
             self.found.warnings.push(warning);
