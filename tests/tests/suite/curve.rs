@@ -118,6 +118,7 @@ fn a_curve_keeps_to_the_side_constraints_and_says_so() {
 
     let nonlocal = curve(format!("maximise: A1*B1 + A1*B2; given: {CHSH} >= 2.8; {TARGET}"));
     assert!(nonlocal.why_no_ceiling().is_some() && nonlocal.points()[0].fidelity.to_f64() > 0.9);
+    assert_eq!(nonlocal.trivial().crossing, Some((-2).into()));
     let svg = FidelityPlot::default().curve("nonlocal", &nonlocal).ceiling(true).to_svg().unwrap();
     assert!(!svg.contains("ceiling"));
 }

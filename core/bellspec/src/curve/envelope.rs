@@ -63,10 +63,12 @@ impl Envelope {
         self.lines.iter().fold(&self.lines[0], |best, line| if higher(best, line) { line } else { best })
     }
 
-    /// The weakest excess from which on the envelope is above `threshold`.
-    pub fn crossing(&self, threshold: f64) -> Option<f64> {
-        let rising = self.lines.iter().map(|line| line.floats).filter(|(slope, _)| self.sign * slope > 0.0);
-        let oriented = rising.map(|(slope, intercept)| self.sign * (threshold + MARGIN - intercept) / slope);
-        Some(self.sign * oriented.reduce(f64::min)?)
+    /// The weakest excess within `reach` of 0 from which on the envelope is above `threshold`. Under side
+    /// constraints a line may be flat, and above it everywhere.
+    pub fn crossing(&self, threshold: f64, reach: f64) -> Option<f64> {
+        let rising = self.lines.iter().map(|line| line.floats).filter(|(slope, _)| self.sign * slope >= 0.0);
+        let oriented = rising.map(|(slope, intercept)| (threshold + MARGIN - intercept) / slope.abs());
+        let weakest = oriented.filter(|&oriented| oriented < f64::INFINITY).reduce(f64::min)?;
+        Some(self.sign * weakest.max(-reach))
     }
 }

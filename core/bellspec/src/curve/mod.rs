@@ -225,9 +225,9 @@ impl Curve {
 
 impl Threshold {
     fn on(envelope: &Envelope, span: &Span, fidelity: f64) -> Self {
-        let excess = envelope.crossing(rounded_up(fidelity, DECIMALS));
+        let excess = envelope.crossing(rounded_up(fidelity, DECIMALS), span.reach);
         let crossing = excess.and_then(|excess| match span.crossing_at(excess)? {
-            value if span.within_reach(&value) => Some(value),
+            value if span.up_to_target(&value) => Some(value),
             _ => (span.sign * (excess - span.excess(&span.ideal)) <= 0.0).then(|| span.ideal.clone()),
         });
         Self { fidelity, crossing }

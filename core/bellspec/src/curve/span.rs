@@ -4,7 +4,7 @@
 //! each float is an *excess*: the value less the expression's constant.
 
 use super::CurveOptions;
-use crate::bound::{Side, significant};
+use crate::bound::{Side, float_toward, significant};
 use crate::local::best_local_model;
 use crate::{Error, Ideal, Result, Rounding, Spec, Surd};
 
@@ -25,6 +25,8 @@ pub(super) struct Span {
     pub weakest: Surd,
     /// The target's value, rounded toward the local side.
     pub ideal: Surd,
+    /// No behaviour has a larger excess than this, of either sign.
+    pub reach: f64,
     /// The digits that the constant adds in front.
     constant_digits: i32,
 }
@@ -60,8 +62,9 @@ impl Span {
                 "a curve runs from a weaker violation to a stronger one, and not from {from:#} to {to:#}"
             )));
         }
+        let reach = float_toward(&spec.expression().reach(), Rounding::Down);
         let toward_violation = sense.toward_violation();
-        Ok(Self { sign, toward_violation, constant, from, to, local, weakest, ideal, constant_digits })
+        Ok(Self { sign, toward_violation, constant, from, to, local, weakest, ideal, reach, constant_digits })
     }
 
     pub fn excess(&self, value: &Surd) -> f64 {
@@ -97,7 +100,7 @@ impl Span {
         [self.from.clone()].into_iter().chain(inner).chain([self.to.clone()]).collect()
     }
 
-    pub fn within_reach(&self, value: &Surd) -> bool {
+    pub fn up_to_target(&self, value: &Surd) -> bool {
         self.sign * (value - &self.ideal).to_f64() <= 0.0
     }
 }

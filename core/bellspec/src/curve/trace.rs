@@ -77,9 +77,9 @@ impl<'a> Trace<'a> {
     fn crossing(&self, threshold: f64) -> Surd {
         let crossing = self
             .envelope
-            .crossing(threshold)
+            .crossing(threshold, self.span.reach)
             .and_then(|excess| self.span.value_near(excess, self.span.toward_violation));
-        let crossing = crossing.filter(|value| self.span.within_reach(value));
+        let crossing = crossing.filter(|value| self.span.up_to_target(value));
         crossing.unwrap_or_else(|| self.span.ideal.clone())
     }
 

@@ -153,6 +153,11 @@ fn for_ratio(
     Ok(designed)
 }
 
+/// An angle as the option `angle` reads it.
+fn angle_text(over_pi: &Surd) -> String {
+    if over_pi.terms().len() > 1 { format!("({over_pi})*pi") } else { format!("{over_pi}*pi") }
+}
+
 impl fmt::Display for Designed {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::angle_text;
 use crate::{Design, Surd};
 
 /// The inequality with the highest Q/L. Its numbers are numerical, except those whose names end in `_exact`.
@@ -113,7 +114,7 @@ impl DesignedForRatio {
 
 impl fmt::Display for DesignedForRatio {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = format!("the angle {}*pi", self.design.angle_over_pi());
+        let place = format!("the angle {}", angle_text(self.design.angle_over_pi()));
         let Some(spec) = self.design.spec() else { return self.write_no_violation(&place, out) };
         writeln!(out, "Q/L = {:.8} at {place}.", self.ratio)?;
         match &self.ratio_exact {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::angle_text;
 use crate::bound::{Side, float_toward};
 use crate::{RobustDesign, Surd};
 
@@ -74,13 +75,13 @@ impl fmt::Display for DesignedForVisibility {
         writeln!(
             out,
             "At the visibility {:#} this inequality has the value {}, which proves a fidelity of at least {}\n\
-             with the extraction `{}`. Q/L = {:.8} (numerical) at the angle {}*pi.",
+             with the extraction `{}`. Q/L = {:.8} (numerical) at the angle {}.",
             self.exact_visibility,
             bound.value().to_decimal(8, design.spec().sense().toward_violation()),
             bound.fidelity(),
             self.extraction,
             self.ratio,
-            design.angle_over_pi()
+            angle_text(design.angle_over_pi())
         )?;
         if let Some(rival) = design.by_ratio_bound() {
             let ratio = design.by_ratio().ratio();
