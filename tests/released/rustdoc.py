@@ -82,6 +82,8 @@ class Library:
                 if is_use and member.inner["is_glob"]:
                     modules.append((prefix, self.items[origin]))
                     continue
+                if origin in self.items and self.items[origin].is_hidden and not hidden_too:
+                    continue
                 path = f"{prefix}::{member.inner['name'] if is_use else member.name}"
                 yield path, origin
                 if origin in self.items and self.items[origin].kind == "module":

@@ -35,7 +35,7 @@ impl LinearProgram {
         self.equalities.iter().chain(&self.inequalities)
     }
 
-    /// The optimum, or `None` if no point meets the rows.
+    /// The optimum, or `None` if Clarabel takes the rows to be contradictory, which is no proof that they are.
     pub fn solve(&self) -> Result<Option<Optimum>> {
         let failed = |reason: String| Error::Failed(format!("the linear program was not solved: {reason}"));
         let (mut rows, mut columns, mut factors) = (Vec::new(), Vec::new(), Vec::new());

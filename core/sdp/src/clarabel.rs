@@ -14,7 +14,9 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SupportedConeT};
 
 use crate::solver::proceed;
-use crate::{BlockMatrix, BlockShape, Entry, Error, Iteration, Problem, Solution, Solver, memory, ray};
+use crate::{
+    BlockMatrix, BlockShape, Entry, Error, InteriorPoint, Iteration, Problem, Solution, Solver, memory, ray,
+};
 
 /// Clarabel keeps a dense matrix over the triangle of each block, at about this many bytes an entry.
 const BYTES_PER_ENTRY: f64 = 64.0;
@@ -39,7 +41,10 @@ impl Solver for Clarabel {
         _: &(dyn Fn(&Iteration) + Sync),
         cancelled: &(dyn Fn() -> bool + Sync),
     ) -> Result<Solution, Error> {
-        ray::solve_or_search(problem, |problem| Self::run(problem, cancelled))
+        // Clarabel's own rays have too few digits for the check.
+        let searcher = InteriorPoint::default().with_tolerance(ray::SEARCH_TOLERANCE);
+        let search = |shifted: &Problem| searcher.solve_until(shifted, &|_| {}, cancelled);
+        ray::or_search(problem, Self::run(problem, cancelled)?, search)
     }
 }
 

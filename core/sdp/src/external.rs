@@ -46,10 +46,11 @@ impl Solver for Csdp {
             parameters: "axtol=1.0e-9\natytol=1.0e-9\nobjtol=1.0e-9\npinftol=1.0e14\ndinftol=1.0e14\nperturbobj=0\n",
             arguments: &[PROBLEM_FILE, SOLUTION_FILE],
         };
-        ray::solve_or_search(problem, |problem| {
+        let run = |problem: &Problem| {
             let (solution, log) = executable.run(problem, cancelled)?;
             Ok(Solution { iterations: log.matches("Iter:").count(), ..solution })
-        })
+        };
+        ray::or_search(problem, run(problem)?, run)
     }
 }
 
@@ -87,7 +88,8 @@ impl Solver for Sdpa {
             };
             executable.run(problem, cancelled).map(|(solution, _)| solution)
         };
-        let first = ray::solve_or_search(problem, |problem| run(problem, sdpa::PARAMETERS))?;
+        let as_usual = |problem: &Problem| run(problem, sdpa::PARAMETERS);
+        let first = ray::or_search(problem, as_usual(problem)?, as_usual)?;
         if first.status == Status::Inaccurate && !first.is_usable() {
             for start in LARGER_STARTS {
                 match run(problem, &sdpa::PARAMETERS.replace("1.0E2 ", &format!("{start} "))) {

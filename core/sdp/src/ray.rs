@@ -17,6 +17,8 @@ const TOLERANCE: f64 = 1e-11;
 const CLEARANCE: f64 = 1e4;
 /// A ray is reported with an objective this many times larger than the data suggest for an optimum.
 const LENGTH: f64 = 1e9;
+/// A search for a ray goes nearly as far as the arithmetic allows.
+pub(crate) const SEARCH_TOLERANCE: f64 = 1e-12;
 
 /// The side of a problem that may have no feasible point.
 #[derive(Clone, Copy, PartialEq)]
@@ -98,12 +100,12 @@ pub(crate) fn judged(problem: &Problem, point: Solution) -> Solution {
     sides.find_map(|side| side.verdict(problem, &point)).unwrap_or(point)
 }
 
-/// Solves with another solver. If that gives neither an optimum nor a ray, the same solver looks for a ray.
-pub(crate) fn solve_or_search(
+/// Another solver's point, unless it is neither an optimum nor a ray and a search with `solve` finds a ray.
+pub(crate) fn or_search(
     problem: &Problem,
+    point: Solution,
     solve: impl Fn(&Problem) -> Result<Solution, Error>,
 ) -> Result<Solution, Error> {
-    let point = solve(problem)?;
     if point.status == Status::Inaccurate && !point.is_usable() {
         for side in Side::BOTH {
             if let Some(verdict) = side.search(problem, &point, &solve)? {

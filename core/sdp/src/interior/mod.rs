@@ -3,8 +3,6 @@
 //! It follows the central path X Y = μI towards μ = 0 along the HKM direction (Helmberg, Rendl, Vanderbei and
 //! Wolkowicz; Kojima, Shindoh and Hara; Monteiro), with Mehrotra's predictor and corrector.
 
-#![expect(clippy::needless_lifetimes, reason = "`pulp::with_simd` puts the arguments in a struct")]
-
 mod coefficients;
 mod columns;
 mod cone;
@@ -20,6 +18,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 
+use crate::ray::SEARCH_TOLERANCE;
 use crate::solver::proceed;
 use crate::threads::start_threads;
 use crate::{Cost, Error, Iteration, Problem, Solution, Solver, Status};
@@ -30,8 +29,6 @@ use point::Point;
 /// The sizes of the starting points, relative to the data. A small start is quickest, and suits moment matrices,
 /// whose entries are at most 1. It can jam when the solution is far larger, and then the next is tried.
 const STARTS: [f64; 3] = [1.0, 1e4, 1e7];
-/// A search for a ray goes nearly as far as the arithmetic allows.
-const SEARCH_TOLERANCE: f64 = 1e-12;
 
 /// The built-in solver, which suits every problem that fits in memory. Use it in the place of
 /// [`Backend::Builtin`](crate::Backend::Builtin) to change its settings. Its results do not depend on the number of

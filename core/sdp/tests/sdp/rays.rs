@@ -11,7 +11,7 @@ use crate::problems::*;
 /// positive Y, so the dual is feasible.
 fn without_x(seed: u64) -> Problem {
     let (mut random, order, mut entries) = (seeded(seed), 12, Vec::new());
-    let mut objective = vec![0.0; 7];
+    let mut objective = [0.0; 7];
     for (matrix, cost) in objective.iter_mut().enumerate() {
         for (row, column) in (0..order).flat_map(|row| (row..order).map(move |column| (row, column))) {
             let value = random.random_range(-1.0..1.0);
