@@ -89,6 +89,12 @@ fn a_missing_constant_has_its_reason() {
 }
 
 #[test]
+#[should_panic(expected = "this local bound is irrational")]
+fn asking_for_a_missing_constant_gives_the_reason() {
+    ROOTS.const_local_bound();
+}
+
+#[test]
 fn the_compilers_check_refuses_any_other_bound() {
     assert!(matches!(PACKED_STRATEGIES.tables().strategies.unwrap().rows, Packed(_)));
     assert!(matches!(THIRDS.tables().strategies.unwrap().rows, Listed(_)));
