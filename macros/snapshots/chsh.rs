@@ -18,7 +18,7 @@ pub static CHSH: ::bellspec::StaticSpec = {
         sense: Sense::Maximise,
         declared_bound: Some(Integer(2)),
         constraints: Listed(&[]),
-        state: Some(Listed("1/2*sqrt(2)*|00> + 1/2*sqrt(2)*|11>")),
+        state: Some(Listed("(|00> + |11>)/sqrt(2)")),
         measurements: Some(
             Listed(&[&["Z", "X"], &["(X + Z)/sqrt(2)", "(-X + Z)/sqrt(2)"]]),
         ),
