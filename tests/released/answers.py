@@ -59,11 +59,21 @@ def kind(value: Json) -> str:
     return type(value).__name__
 
 
-def meaning(spec: str) -> list[str]:
-    """The words and numbers of a spec, without its comments and its target, which may be written another way."""
-    return re.findall(
-        r"[\d.]+(?:e-?\d+)?|\w+|\S", re.sub(r"//.*|^state:[^;]*;", "", spec, flags=re.MULTILINE)
+def run(binary: Path, arguments: list[str], folder: Path) -> tuple[int, Json]:
+    """The exit status, and the JSON if there is any."""
+    done = subprocess.run(
+        [binary, *arguments, "--json"], cwd=folder, capture_output=True, text=True, timeout=600
     )
+    return done.returncode, json.loads(done.stdout) if done.stdout.startswith("{") else None
+
+
+def tokens(spec: str, released: Path) -> list[str]:
+    """The words and numbers of a spec or an inequality as the release prints it, whatever its spelling."""
+    with tempfile.TemporaryDirectory() as name:
+        (Path(name) / "spec.bell").write_text(spec if ":" in spec else f"inequality: {spec};")
+        status, shown = run(released, ["show", "spec.bell"], Path(name))
+    printed = shown["source"] if status == 0 else spec
+    return re.findall(r"[\d.]+(?:e-?\d+)?|\w+|\S", re.sub(r"//.*", "", printed))
 
 
 def is_same_token(one: str, other: str) -> bool:
@@ -73,7 +83,9 @@ def is_same_token(one: str, other: str) -> bool:
         return one == other
 
 
-def differences(old: Json, new: Json, changed: set[str], path: tuple[str, ...] = ()) -> Iterator[str]:
+def differences(
+    old: Json, new: Json, changed: set[str], released: Path, path: tuple[str, ...] = ()
+) -> Iterator[str]:
     place, may_change = ".".join(path), not changed.isdisjoint(path)
     if may_change and (old is None or new is None):
         return
@@ -82,7 +94,7 @@ def differences(old: Json, new: Json, changed: set[str], path: tuple[str, ...] =
     elif isinstance(old, dict):
         for key, value in old.items():
             if key in new:
-                yield from differences(value, new[key], changed, (*path, key))
+                yield from differences(value, new[key], changed, released, (*path, key))
             else:
                 yield f"{'.'.join((*path, key))} is missing"
     elif may_change or not FREE_KEYS.isdisjoint(path):
@@ -91,28 +103,20 @@ def differences(old: Json, new: Json, changed: set[str], path: tuple[str, ...] =
         # The catalogue may grow.
         if path in [("specs",), ("families",)]:
             one, other = ({item["name"]: item for item in items} for items in (old, new))
-            yield from differences(one, other, changed, path)
+            yield from differences(one, other, changed, released, path)
             return
         if len(old) != len(new):
             yield f"{place}: {len(old)} items are now {len(new)}"
         for index, (one, other) in enumerate(zip(old, new, strict=False)):
-            yield from differences(one, other, changed, (*path, str(index)))
-    elif path[-1] in SPEC_KEYS and isinstance(old, str):
-        before, after = meaning(old), meaning(new)
+            yield from differences(one, other, changed, released, (*path, str(index)))
+    elif path[-1] in SPEC_KEYS and isinstance(old, str) and old != new:
+        before, after = tokens(old, released), tokens(new, released)
         if len(before) != len(after) or not all(map(is_same_token, before, after)):
             yield f"{place}: {old!r} is now {new!r}"
     elif old != new:
         tolerance = TOLERANCE if LOOSE_KEYS.isdisjoint(path) else LOOSE_TOLERANCE
         if not (isinstance(old, float) and math.isclose(old, new, rel_tol=tolerance, abs_tol=tolerance)):
             yield f"{place}: {old!r} is now {new!r}"
-
-
-def run(binary: Path, arguments: list[str], folder: Path) -> tuple[int, Json]:
-    """The exit status, and the JSON if there is any."""
-    done = subprocess.run(
-        [binary, *arguments, "--json"], cwd=folder, capture_output=True, text=True, timeout=600
-    )
-    return done.returncode, json.loads(done.stdout) if done.stdout.startswith("{") else None
 
 
 def files(folder: Path) -> set[Path]:
@@ -129,7 +133,7 @@ def faults(case: Case, released: Path, today: Path, folder: Path) -> Iterator[st
         elif old_status != new_status:
             yield f"exit status {old_status} is now {new_status}: {new}"
         else:
-            yield from differences(old, new, case.changed)
+            yield from differences(old, new, case.changed, released)
         yield from (f"{file} is not written" for file in files(folder) - files(copy))
         if old_status == 0 and "--certificate" in case.arguments:
             certificate = case.arguments[case.arguments.index("--certificate") + 1]
