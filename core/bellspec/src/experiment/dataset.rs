@@ -80,6 +80,7 @@ impl ReadOptions {
             bit_order: self.bit_order.map(Order::for_reader),
             bits: self.bits.as_deref(),
             thousands: self.thousands,
+            ..Default::default()
         }
     }
 }

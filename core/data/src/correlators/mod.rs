@@ -20,6 +20,7 @@ const MAX_LINES: usize = 1_000_000;
 #[derive(Clone, Debug, Default)]
 pub struct Means {
     means: BTreeMap<Term, Surd>,
+    errors: BTreeMap<Term, f64>,
     warnings: Vec<String>,
 }
 
@@ -43,6 +44,27 @@ impl Means {
             ));
         }
         Ok(reader.found)
+    }
+
+    /// Reads a file, and takes the least scenario that has all its observables.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read).
+    pub fn read_any(bytes: impl Read) -> Result<(Scenario, Self)> {
+        let widest = Scenario::uniform(26, Scenario::MAX_SETTINGS, 2).map_err(Error::malformed)?;
+        let found = Self::read(bytes, &widest)?;
+        let settings = |party: usize| {
+            found.means.keys().filter_map(|term| Some(usize::from(term[party]?.setting.0) + 1)).max()
+        };
+        let parties = (0..26).rfind(|&party| settings(party).is_some()).map_or(1, |last| last + 1);
+        let shape: Vec<_> = (0..parties).map(|party| vec![2; settings(party).unwrap_or(1)]).collect();
+        let means = found.means.into_iter().map(|(term, mean)| (term[..parties].to_vec(), mean)).collect();
+        Ok((Scenario::new(&shape).map_err(Error::malformed)?, Self { means, ..found }))
+    }
+
+    /// The standard error of each mean. It is empty if the file gives none.
+    pub fn errors(&self) -> &BTreeMap<Term, f64> {
+        &self.errors
     }
 
     /// Adds one correlator.

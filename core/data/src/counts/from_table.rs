@@ -256,6 +256,7 @@ impl RowReader<'_> {
             is_table: true,
             has_coincidences,
             is_sorted_log: is_log && self.runs * SORTED_RUN < self.rows,
+            ..Transcript::default()
         })
     }
 }

@@ -14,7 +14,7 @@ use crate::{Error, Result, listed, number};
 const CONTENT_KEYS: [&str; 5] = ["counts", "coincidences", "results", "data", "experiments"];
 const LABEL_KEYS: [&str; 7] = ["setting", "settings", "label", "labels", "basis", "bases", "name"];
 
-pub(super) fn read(tree: &Tree, parties: usize, options: &Options) -> Result<Transcript> {
+pub(super) fn read(tree: &Tree, parties: Option<usize>, options: &Options) -> Result<Transcript> {
     let Tree { values, preamble: before, .. } = tree;
     let mut search = Search {
         parties,
@@ -75,10 +75,8 @@ pub(super) fn read(tree: &Tree, parties: usize, options: &Options) -> Result<Tra
         rows: tally.into_rows(),
         notes,
         warnings: Vec::new(),
-        unnamed_columns: false,
-        is_table: false,
         has_coincidences: speaks_of_coincidences(before) || values.iter().any(names_coincidences),
-        is_sorted_log: false,
+        ..Transcript::default()
     })
 }
 
@@ -105,7 +103,7 @@ struct Block<'a> {
 }
 
 struct Search<'a> {
-    parties: usize,
+    parties: Option<usize>,
     blocks: Vec<Block<'a>>,
     /// The flat records, and the keys of the last of them.
     tally: Tally,

@@ -56,6 +56,8 @@ const NAMES: [&[&str]; 6] = [
     &["eve", "erin"],
     &["frank", "fred"],
 ];
+/// The most parties that are looked for in names such as `N+-+`.
+const MAX_WIDE_PARTIES: usize = 16;
 /// The letters that stand for the parties' settings, in the usual order.
 const SETTING_LETTERS: &str = "xyzwvu";
 
@@ -82,12 +84,13 @@ pub(super) enum NoHeader {
 type Owner = Option<usize>;
 
 impl Columns {
-    pub fn from_names(names: &[String], parties: usize) -> Result<Self, NoHeader> {
+    pub fn from_names(names: &[String], parties: Option<usize>) -> Result<Self, NoHeader> {
         let keys: Vec<String> = names.iter().map(|name| key(name)).collect();
         let owners = |owner: fn(&str) -> Option<Owner>| -> Vec<(Owner, usize)> {
             keys.iter().enumerate().filter_map(|(column, key)| Some((owner(key)?, column))).collect()
         };
         let (mut settings, mut outcomes) = (owners(setting_owner), owners(outcome_owner));
+        let parties = parties.unwrap_or_else(|| parties_named(names, &settings, &outcomes));
         // `C+-` holds coincidences, and not the outcomes of party C.
         outcomes.retain(|&(_, column)| wide_outcomes(&names[column], parties).is_none());
         let wide = names
@@ -182,15 +185,26 @@ impl Columns {
     }
 }
 
+/// The number of parties that a header shows. With one column for all settings and one for all outcomes,
+/// any number will do.
+fn parties_named(names: &[String], settings: &[(Owner, usize)], outcomes: &[(Owner, usize)]) -> usize {
+    let owned = |columns: &[(Owner, usize)]| columns.iter().filter(|(owner, _)| owner.is_some()).count();
+    let is_wide = |&parties: &usize| names.iter().filter_map(|name| wide_outcomes(name, parties)).count() > 1;
+    let wide = (2..=MAX_WIDE_PARTIES).find(is_wide);
+    Some(owned(settings)).filter(|&owned| owned > 1).or(wide).unwrap_or(owned(outcomes).max(2))
+}
+
 /// The places of the names that give each party's setting, if there are such.
 pub(super) fn setting_columns<'a>(
     names: impl Iterator<Item = &'a String>,
-    parties: usize,
+    parties: Option<usize>,
 ) -> Option<Vec<usize>> {
     let names: Vec<String> = names.cloned().collect();
     let owned =
         names.iter().enumerate().filter_map(|(column, name)| Some((setting_owner(&key(name))?, column)));
-    in_order(owned.collect(), parties, "settings", &names).ok().filter(|columns| columns.len() == parties)
+    let owned: Vec<_> = owned.collect();
+    let parties = parties.unwrap_or_else(|| parties_named(&[], &owned, &[]));
+    in_order(owned, parties, "settings", &names).ok().filter(|columns| columns.len() == parties)
 }
 
 fn in_order(
@@ -209,7 +223,7 @@ fn in_order(
     }
     let found = listed(columns.iter().map(|&(_, column)| quoted(&names[column])));
     Err(NoHeader::Unfit(format!(
-        "the inequality has {parties} parties, but the columns of {what} are {found}"
+        "the experiment has {parties} parties, but the columns of {what} are {found}"
     )))
 }
 
@@ -306,7 +320,7 @@ mod tests {
 
     fn columns(header: &str, parties: usize) -> Option<Vec<usize>> {
         let names: Vec<String> = header.split(',').map(str::to_owned).collect();
-        Some(Columns::from_names(&names, parties).ok()?.used().collect())
+        Some(Columns::from_names(&names, Some(parties)).ok()?.used().collect())
     }
 
     #[test]

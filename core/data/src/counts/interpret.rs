@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use bellspec_exact::{Party, Spec};
 
-use super::label::{Outcomes, setting_token, split_label};
+use super::label::{Outcomes, setting_tokens};
 use super::naming::{Meaning, Naming};
 use super::options::{Options, Order};
 use super::record::Counts;
@@ -14,23 +14,35 @@ use crate::error::quoted;
 use crate::{Error, Result, listed};
 
 /// The things that a file may leave open, and what settles each.
-const QUESTIONS: [&str; 4] = [
+pub(super) const QUESTIONS: [&str; 4] = [
     "which columns are settings and which are outcomes: add a header, or give the option `columns`, such as `x,y,a,b` or `x,a,y,b`",
     "whether the settings count from 0 or from 1: give the option `first_setting=0` or the option `first_setting=1`",
     "what the outcomes mean: list them in order with the option `outcome_names`, such as `0,1` or `1,-1`",
     "which bit belongs to which party: give the option `bit_order=right-to-left` (Qiskit's: party A has the last bit) or \
      the option `bit_order=left-to-right`, or name the bits with the option `bits`",
 ];
+pub(super) const INTERLEAVED: &str = "each party's setting stands beside its outcome";
 const CHIP_WARNING: &str = "these are bit strings, as a quantum processor gives them. Qubits on one chip are not \
     separated: crosstalk or a shared compiler can pass one party's setting to another, so the claim is \
     device-independent only if you trust that they do not";
 
 /// One way to read the file.
-struct Reading {
+pub(super) struct Reading {
     /// The answer to each of the [`QUESTIONS`], in words.
-    choices: [String; 4],
-    counts: Counts,
-    has_bit_strings: bool,
+    pub choices: [String; 4],
+    pub counts: Counts,
+    pub has_bit_strings: bool,
+}
+
+impl Reading {
+    /// The question on which the nearest of some other readings differs from this one.
+    fn question<'a>(&self, others: impl Iterator<Item = &'a Self>) -> Option<&'static str> {
+        let differences = |other: &Self| {
+            (0..QUESTIONS.len()).filter(|&q| other.choices[q] != self.choices[q]).collect::<Vec<_>>()
+        };
+        let nearest = others.map(differences).min_by_key(Vec::len)?;
+        Some(QUESTIONS[nearest.first().copied().unwrap_or(0)])
+    }
 }
 
 /// Every way to read a file for one spec. There is at least one.
@@ -43,7 +55,7 @@ pub struct Readings<'a> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Experiment {
-    /// The counts under every reading that fits. There is at least one, and all give the same answer.
+    /// The counts under every reading that fits. There is at least one, and the likeliest is first.
     pub readings: Vec<Counts>,
     /// How the file was read, and what in it was not.
     pub notes: Vec<String>,
@@ -53,6 +65,11 @@ pub struct Experiment {
     pub is_sorted_log: bool,
     /// Whether it calls its counts coincidences.
     pub has_coincidences: bool,
+    /// For each party, the file's label of each setting, with Paulis as `X`, `Y` and `Z`. It is empty if a
+    /// spec gave the settings.
+    pub setting_names: Vec<Vec<String>>,
+    /// If the readings differ: the words that follow "the answer depends on ", with the option that settles it.
+    pub open_question: Option<String>,
 }
 
 impl Transcript {
@@ -66,12 +83,31 @@ impl Transcript {
         if self.unnamed_columns
             && let Ok(mut others) = read(&interleaved(&self.rows))
         {
-            others.iter_mut().for_each(|other| {
-                other.choices[0] = "instead, each party's setting stands beside its outcome".into()
-            });
+            others.iter_mut().for_each(|other| other.choices[0] = INTERLEAVED.into());
             readings = Ok(readings.into_iter().flatten().chain(others).collect());
         }
         Ok(Readings { transcript: self, readings: readings? })
+    }
+
+    /// The experiment with these readings. A note on a choice that is still open ends with `if_open`.
+    pub(super) fn experiment(&self, readings: &[Reading], if_open: &str) -> Experiment {
+        let first = &readings[0];
+        let (mut notes, mut warnings) = (self.notes.clone(), self.warnings.clone());
+        for (question, choice) in first.choices.iter().enumerate().filter(|(_, choice)| !choice.is_empty()) {
+            let open = readings.iter().any(|other| other.choices[question] != *choice);
+            notes.push(format!("{choice}{}", if open { if_open } else { "" }));
+        }
+        warnings.extend(first.has_bit_strings.then(|| CHIP_WARNING.to_owned()));
+        let different = readings.iter().filter(|other| other.counts != first.counts);
+        Experiment {
+            readings: readings.iter().map(|reading| reading.counts.clone()).collect(),
+            notes,
+            warnings,
+            is_sorted_log: self.is_sorted_log,
+            has_coincidences: self.has_coincidences,
+            setting_names: Vec::new(),
+            open_question: first.question(different).map(str::to_owned),
+        }
     }
 }
 
@@ -87,30 +123,11 @@ impl Readings<'_> {
     ) -> Result<Experiment> {
         let Self { transcript, readings } = self;
         let (first, first_answer) = (&readings[0], answer(&readings[0].counts));
-        let differences = |other: &Reading| {
-            (0..QUESTIONS.len()).filter(|&q| other.choices[q] != first.choices[q]).collect::<Vec<_>>()
-        };
         let dissenting = readings[1..].iter().filter(|other| !same(&first_answer, &answer(&other.counts)));
-        if let Some(questions) = dissenting.map(differences).min_by_key(Vec::len) {
-            let question = QUESTIONS[questions.first().copied().unwrap_or(0)];
-            return Err(Error::ambiguous(format!("the answer depends on {question}")));
+        match first.question(dissenting) {
+            Some(question) => Err(Error::ambiguous(format!("the answer depends on {question}"))),
+            None => Ok(transcript.experiment(readings, " (any other reading gives the same answer)")),
         }
-        let (mut notes, mut warnings) = (transcript.notes.clone(), transcript.warnings.clone());
-        for (question, choice) in first.choices.iter().enumerate().filter(|(_, choice)| !choice.is_empty()) {
-            let open = readings.iter().any(|other| other.choices[question] != *choice);
-            notes.push(format!(
-                "{choice}{}",
-                if open { " (any other reading gives the same answer)" } else { "" }
-            ));
-        }
-        warnings.extend(first.has_bit_strings.then(|| CHIP_WARNING.to_owned()));
-        Ok(Experiment {
-            readings: readings.iter().map(|reading| reading.counts.clone()).collect(),
-            notes,
-            warnings,
-            is_sorted_log: transcript.is_sorted_log,
-            has_coincidences: transcript.has_coincidences,
-        })
     }
 
     /// The error for counts that do not suit the inequality: `why`, and what the file measures instead.
@@ -132,7 +149,7 @@ impl Readings<'_> {
 }
 
 /// The rows of a table without a header, if its columns were x, a, y, b and not x, y, a, b.
-fn interleaved(rows: &[Row]) -> Vec<Row> {
+pub(super) fn interleaved(rows: &[Row]) -> Vec<Row> {
     let regrouped = |row: &Row| {
         let cells =
             |first| row.settings.iter().chain(&row.outcomes).skip(first).step_by(2).cloned().collect();
@@ -145,10 +162,7 @@ fn interleaved(rows: &[Row]) -> Vec<Row> {
 fn readings_of(rows: &[Row], spec: &Spec, options: &Options, is_table: bool) -> Result<Vec<Reading>> {
     let scenario = spec.scenario();
     let parties = scenario.party_count();
-    let labels = rows
-        .iter()
-        .map(|row| setting_tokens(row, parties, options.label_order))
-        .collect::<Result<Vec<_>>>()?;
+    let labels = setting_tokens(rows, parties, options.label_order)?;
     let setting = |naming: &Naming, row: usize, party: Party| {
         let meaning = naming.meaning(party, &labels[row][party.0], scenario.settings(party).len());
         meaning.or(options.skip_other_settings.then_some(Meaning::OTHER))
@@ -202,11 +216,7 @@ fn readings_of(rows: &[Row], spec: &Spec, options: &Options, is_table: bool) -> 
                     .add(&settings, &outcomes, row.count)
                     .map_err(|error| Error::malformed(error.cause()).at_line(row.line))?;
             }
-            let labelled = match (rows[0].settings.len() < parties, options.label_order) {
-                (false, _) => "",
-                (true, Order::LeftToRight) => ", in labels read left to right from party A",
-                (true, Order::RightToLeft) => ", in labels read right to left from party A",
-            };
+            let labelled = direction_of_labels(rows, parties, options.label_order);
             let plus = if scenario.is_binary() && *for_outcomes != Naming::Signs {
                 ", the first being +1"
             } else {
@@ -228,18 +238,12 @@ fn readings_of(rows: &[Row], spec: &Spec, options: &Options, is_table: bool) -> 
     misfit.filter(|_| readings.is_empty()).map_or(Ok(readings), Err)
 }
 
-fn setting_tokens(row: &Row, parties: usize, order: Order) -> Result<Vec<String>> {
-    match &row.settings[..] {
-        [label] if parties > 1 => split_label(label, parties, order).ok_or_else(|| {
-            let why = format!(
-                "the label {} does not give one setting to each of the inequality's {parties} parties",
-                quoted(label)
-            );
-            Error::malformed(why).at_line(row.line)
-        }),
-        cells => {
-            Ok(cells.iter().enumerate().map(|(party, cell)| setting_token(Party(party), cell)).collect())
-        }
+/// How labels for all parties were read, to end a note. It is empty if each party has its own column.
+pub(super) fn direction_of_labels(rows: &[Row], parties: usize, order: Order) -> &'static str {
+    match (rows[0].settings.len() < parties, order) {
+        (false, _) => "",
+        (true, Order::LeftToRight) => ", in labels read left to right from party A",
+        (true, Order::RightToLeft) => ", in labels read right to left from party A",
     }
 }
 

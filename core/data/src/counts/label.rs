@@ -5,6 +5,7 @@ use bellspec_exact::Party;
 use super::options::{Options, Order};
 use super::tally::Row;
 use crate::error::quoted;
+use crate::table::with_primes;
 use crate::{Error, Result, number};
 
 /// The widest bit string.
@@ -15,7 +16,7 @@ const MAX_TOTAL_BITS: usize = 64_000_000;
 /// A setting or an outcome in one spelling: `1.0`, `+1` and `TRUE` all give `1`. Accountants write −1
 /// as `(1)` or `1-`.
 pub(super) fn token(cell: &str) -> String {
-    let cell = cell.trim().to_lowercase();
+    let cell = cell.trim().trim_end_matches(['°', 'º']).to_lowercase();
     match (cell.as_str(), number::approximate(&cell)) {
         ("true", _) => "1".into(),
         ("(1)" | "1-", _) => "-1".into(),
@@ -25,9 +26,48 @@ pub(super) fn token(cell: &str) -> String {
     }
 }
 
-/// The parties' settings in `XXY`, `112`, `A1B2`, `a'b`, `(0, 1)`, `x=0,y=1` or `0_22.5`.
-pub(super) fn split_label(label: &str, parties: usize, order: Order) -> Option<Vec<String>> {
-    let label = label.trim_matches(|letter| "()[]{}<>⟨⟩ ".contains(letter));
+/// Each party's setting in each row. Where a party has both `A` and `a`, the second is its primed setting.
+pub(super) fn setting_tokens(rows: &[Row], parties: usize, order: Order) -> Result<Vec<Vec<String>>> {
+    let pieces = |row: &Row| {
+        let pieces = match &row.settings[..] {
+            [label] if parties > 1 => {
+                splittings(label).into_iter().find(|pieces| pieces.len() == parties).map(|mut pieces| {
+                    if order == Order::RightToLeft {
+                        pieces.reverse();
+                    }
+                    pieces
+                })
+            }
+            cells => (cells.len() == parties).then(|| cells.iter().map(|cell| with_primes(cell)).collect()),
+        };
+        pieces.ok_or_else(|| {
+            let label = quoted(&row.settings.join(","));
+            let why = format!("the label {label} does not give one setting to each of the {parties} parties");
+            Error::malformed(why).at_line(row.line)
+        })
+    };
+    let mut labels = rows.iter().map(pieces).collect::<Result<Vec<_>>>()?;
+    for party in (0..parties).map(Party) {
+        let (capital, small) = (party.to_string(), party.to_string().to_lowercase());
+        let has = |name: &String| labels.iter().any(|pieces| pieces[party.0] == *name);
+        let case_counts =
+            has(&capital) && has(&small) && !has(&format!("{small}'")) && !has(&format!("{capital}'"));
+        for piece in labels.iter_mut().map(|pieces| &mut pieces[party.0]) {
+            *piece = if case_counts && *piece == small {
+                format!("{small}'")
+            } else {
+                setting_token(party, piece)
+            };
+        }
+    }
+    Ok(labels)
+}
+
+/// The ways to part a label such as `XXY`, `112`, `A1B2`, `a'b`, `(0, 1)`, `x=0,y=1` or `0_22.5`, the plainest first.
+pub(super) fn splittings(label: &str) -> [Vec<String>; 4] {
+    let label = with_primes(label);
+    let label =
+        label.strip_prefix("E(").unwrap_or(&label).trim_matches(|letter| "()[]{}<>⟨⟩ ".contains(letter));
     let between = |marks: &str| -> Vec<&str> {
         label
             .split(|letter| marks.contains(letter))
@@ -40,12 +80,8 @@ pub(super) fn split_label(label: &str, parties: usize, order: Order) -> Option<V
     let by_letter =
         starts.windows(2).map(|pair| &label[pair[0]..pair[1]]).filter(|_| starts[0] == 0).collect();
     let by_character = label.split_inclusive(|_| true).collect();
-    let ways = [between(",;_/|:*⊗ "), between("-"), by_letter, by_character];
-    let mut pieces = ways.into_iter().find(|pieces| pieces.len() == parties)?;
-    if order == Order::RightToLeft {
-        pieces.reverse();
-    }
-    Some(pieces.into_iter().enumerate().map(|(party, piece)| setting_token(Party(party), piece)).collect())
+    [between(",;_/|:*⊗ "), between("-"), by_letter, by_character]
+        .map(|pieces| pieces.into_iter().map(str::to_owned).collect())
 }
 
 /// A setting without the party's name before it: `A2` and `x=2` give `2`.
@@ -86,7 +122,7 @@ impl Outcomes {
                 cells => cells.iter().map(String::as_str).collect(),
             };
             if pieces.len() != parties {
-                return Err(wrong_width(row, &format!("the inequality has {parties} parties")));
+                return Err(wrong_width(row, &format!("there are {parties} parties")));
             }
             Ok(pieces.into_iter().map(token).collect())
         };
@@ -138,7 +174,7 @@ impl Outcomes {
         choices.dedup();
         if choices.is_empty() && active.len() != parties {
             return Err(Error::malformed(format!(
-                "the bit strings have {} bits in use, and the inequality has {parties} parties: name each party's \
+                "the bit strings have {} bits in use, and there are {parties} parties: name each party's \
                  bit with the option `bits`, counting from 0 at the right",
                 active.len()
             )));

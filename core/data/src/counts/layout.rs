@@ -23,7 +23,7 @@ pub(super) struct Layout {
 
 impl Layout {
     /// The layout, by the option `columns`, by a header, or else by the number of columns.
-    pub fn find(head: &Head, parties: usize, options: &Options) -> Result<Self> {
+    pub fn find(head: &Head, parties: Option<usize>, options: &Options) -> Result<Self> {
         FirstLines(&head.0).layout(parties, options)
     }
 }
@@ -31,7 +31,7 @@ impl Layout {
 struct FirstLines<'a>(&'a [Line]);
 
 impl FirstLines<'_> {
-    fn layout(&self, parties: usize, options: &Options) -> Result<Layout> {
+    fn layout(&self, parties: Option<usize>, options: &Options) -> Result<Layout> {
         if self.0.is_empty() {
             return Err(Error::malformed("the file is empty"));
         }
@@ -42,16 +42,18 @@ impl FirstLines<'_> {
             return Ok(layout);
         }
         let no_header = || {
-            let header = if parties == 3 { "x,y,z,a,b,c,count" } else { "x,y,a,b,count" };
+            let header = if parties == Some(3) { "x,y,z,a,b,c,count" } else { "x,y,a,b,count" };
             Error::malformed(format!(
                 "no header such as `{header}` names the settings and outcomes. {NAME_THE_COLUMNS}"
             ))
         };
-        let all_numbers =
-            |cells: &[String]| cells.len() >= 2 * parties && cells.iter().all(|cell| is_value(cell));
+        let all_numbers = |cells: &[String]| {
+            cells.len() >= 2 * parties.unwrap_or(2) && cells.iter().all(|cell| is_value(cell))
+        };
         let (place, separator, cells) = self.find(all_numbers).ok_or_else(no_header)?;
         let names_above =
             self.0[..place].last().is_some_and(|(_, line)| cells_of(line, separator).len() == cells.len());
+        let parties = parties.unwrap_or(cells.len() / 2);
         let columns =
             Columns::unnamed(cells.len(), parties).filter(|_| !names_above).ok_or_else(no_header)?;
         Ok(Layout {
@@ -65,7 +67,7 @@ impl FirstLines<'_> {
     }
 
     /// The layout, if some line is a header. Of a commented header and a plain one, the plain one counts.
-    fn with_header(&self, parties: usize) -> Result<Option<Layout>> {
+    fn with_header(&self, parties: Option<usize>) -> Result<Option<Layout>> {
         let (mut found, mut unfit) = (None, None);
         for (place, (number, line)) in self.0.iter().enumerate() {
             let is_commented = is_comment(line);
@@ -115,7 +117,7 @@ impl FirstLines<'_> {
         Ok(Some(layout))
     }
 
-    fn with_given_columns(&self, names: &[String], parties: usize) -> Result<Layout> {
+    fn with_given_columns(&self, names: &[String], parties: Option<usize>) -> Result<Layout> {
         let columns = Columns::from_names(names, parties).map_err(|why| {
             Error::malformed(match why {
                 NoHeader::Unfit(why) => format!("the option `columns`: {why}"),

@@ -24,6 +24,7 @@ mod layout;
 mod naming;
 mod options;
 mod record;
+mod recorded;
 mod tally;
 mod transcript;
 
@@ -45,6 +46,18 @@ impl Transcript {
     /// # Errors
     /// If the file holds no counts, has a faulty row, or does not say what its columns hold.
     pub fn read(bytes: impl Read, parties: usize, options: &Options) -> Result<Self> {
+        Self::read_for(bytes, Some(parties), options)
+    }
+
+    /// Reads a file as [`read`](Self::read) does, and finds the number of parties from it.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read).
+    pub fn read_any(bytes: impl Read, options: &Options) -> Result<Self> {
+        Self::read_for(bytes, None, options)
+    }
+
+    fn read_for(bytes: impl Read, parties: Option<usize>, options: &Options) -> Result<Self> {
         let document = Document::open(bytes, |head| Layout::find(head, parties, options).is_ok())?;
         let (encoding, mut transcript) = match document {
             Document::Table(table) => {
@@ -66,6 +79,6 @@ impl Transcript {
         if transcript.rows.iter().all(|row| row.count == 0) {
             return Err(Error::malformed("the file holds no trials"));
         }
-        Ok(transcript)
+        Ok(Self { parties, ..transcript })
     }
 }

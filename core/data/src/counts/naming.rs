@@ -33,8 +33,11 @@ pub(super) struct Meaning {
 impl Naming {
     /// The conventions for settings that the options leave open.
     pub fn for_settings(spec: &Spec, options: &Options) -> Result<Vec<Self>> {
+        let parties = spec.scenario().party_count();
         Ok(match (&options.setting_names, options.first_setting) {
-            (Some(names), _) => vec![Self::given(names, spec, "the option `setting_names`", setting_token)?],
+            (Some(names), _) => {
+                vec![Self::Names(Self::given(names, parties, "the option `setting_names`", setting_token)?)]
+            }
             (None, Some(first)) => vec![Self::From(first)],
             (None, None) if options.skip_other_settings => {
                 return Err(Error::malformed(
@@ -47,22 +50,25 @@ impl Naming {
 
     /// The conventions for outcomes that the options leave open.
     pub fn for_outcomes(spec: &Spec, options: &Options) -> Result<Vec<Self>> {
+        let parties = spec.scenario().party_count();
         Ok(match &options.outcome_names {
             Some(names) => {
-                vec![Self::given(names, spec, "the option `outcome_names`", |_, name| token(name))?]
+                vec![Self::Names(Self::given(names, parties, "the option `outcome_names`", |_, name| {
+                    token(name)
+                })?)]
             }
             None if spec.scenario().is_binary() => vec![Self::From(0), Self::Signs, Self::From(1)],
             None => vec![Self::From(0), Self::From(1)],
         })
     }
 
-    fn given(
+    /// The names of an option, as `spell` makes tokens of them.
+    pub fn given(
         names: &[Vec<String>],
-        spec: &Spec,
+        parties: usize,
         option: &str,
         spell: fn(Party, &str) -> String,
-    ) -> Result<Self> {
-        let parties = spec.scenario().party_count();
+    ) -> Result<Vec<Vec<String>>> {
         if names.len() != 1 && names.len() != parties {
             return Err(Error::malformed(format!("{option} needs one list, or {parties} separated by `;`")));
         }
@@ -74,7 +80,7 @@ impl Naming {
                 None => Ok(own),
             }
         };
-        spec.scenario().parties().map(own).collect::<Result<_>>().map(Self::Names)
+        (0..parties).map(Party).map(own).collect()
     }
 
     /// The spec's measurements that are Paulis. A letter that fits two settings of a party names neither.
@@ -126,15 +132,6 @@ impl Naming {
 
     /// The convention in words, to follow "settings" or "outcomes".
     pub fn describe(&self) -> String {
-        let by_party = |lists: Vec<String>| match &lists[..] {
-            [first, rest @ ..] if rest.iter().all(|list| list == first) => first.clone(),
-            _ => lists
-                .iter()
-                .enumerate()
-                .map(|(party, list)| format!("{}: {list}", Party(party)))
-                .collect::<Vec<_>>()
-                .join("; "),
-        };
         match self {
             Self::From(first) => format!("counted from {first}"),
             Self::Signs => "written +1 and -1".into(),
@@ -155,6 +152,15 @@ impl Naming {
                 format!("matched to the spec's measurements ({})", by_party(lists.collect()))
             }
         }
+    }
+}
+
+/// One list if the parties share it, and else each party's own.
+pub(super) fn by_party(lists: Vec<String>) -> String {
+    let own = |(party, list): (usize, &String)| format!("{}: {list}", Party(party));
+    match &lists[..] {
+        [first, rest @ ..] if rest.iter().all(|list| list == first) => first.clone(),
+        _ => lists.iter().enumerate().map(own).collect::<Vec<_>>().join("; "),
     }
 }
 

@@ -33,4 +33,12 @@ pub struct Options<'a> {
     pub bits: Option<&'a [usize]>,
     /// The separator of thousands.
     pub thousands: Option<char>,
+    /// The bits that hold the parties' settings, numbered as for `bits`.
+    pub setting_bits: Option<&'a [usize]>,
+    /// The axes of a bare array of counts, outermost first, such as `xy,ab`.
+    pub axes: Option<&'a str>,
+    /// Columns, each with the value that a row must have in it to be read.
+    pub r#where: &'a [(String, String)],
+    /// The column whose values part the file into [groups](super::Transcript::groups).
+    pub by: Option<&'a str>,
 }

@@ -44,6 +44,7 @@ impl Key {
 }
 
 /// One combination, as text.
+#[derive(Clone)]
 pub(super) struct Row {
     pub settings: Vec<String>,
     pub outcomes: Vec<String>,

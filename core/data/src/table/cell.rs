@@ -71,6 +71,13 @@ pub(crate) fn cleaned(cell: &str) -> String {
     unwrapped.unwrap_or(cell).trim().to_owned()
 }
 
+/// A label with `'` for each prime that it spells out, as `A_primeB` and `a^\prime` do.
+pub(crate) fn with_primes(label: &str) -> String {
+    let spellings =
+        ["^{\\prime}", "^\\prime", "_prime", " prime", "-prime", "prime", "_Prime", "Prime", "′", "’"];
+    spellings.iter().fold(label.replace('″', "''"), |label, prime| label.replace(prime, "'"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

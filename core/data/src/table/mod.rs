@@ -7,7 +7,7 @@ use std::io::Read;
 
 use bellspec_text::{Encoding, Reader};
 
-pub(crate) use self::cell::{SEPARATORS, cells_of, cleaned, split};
+pub(crate) use self::cell::{SEPARATORS, cells_of, cleaned, split, with_primes};
 pub(crate) use self::line::{commented, is_blank, is_comment, is_total, unwrapped, without_remark};
 use crate::{Error, Result};
 
