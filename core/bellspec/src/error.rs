@@ -177,6 +177,7 @@ impl From<bellspec_exact::ProofError> for Error {
 impl From<bellspec_sdp::Error> for Error {
     fn from(error: bellspec_sdp::Error) -> Self {
         match error {
+            bellspec_sdp::Error::Cancelled => Self::Cancelled,
             bellspec_sdp::Error::TooLarge { .. } => Self::TooLarge(format!(
                 "{error}; `export` writes the program out, to be solved on a larger machine"
             )),

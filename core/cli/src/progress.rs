@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 use bellspec::Progress;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::output::to_stderr;
+use crate::output::{to_stderr, with_flags};
 
-/// Work shorter than this shows nothing.
+/// Work shorter than this shows no bar on a terminal.
 const QUIET_START: Duration = Duration::from_millis(500);
-const LOG_INTERVAL: Duration = Duration::from_secs(3);
+/// A log keeps its lines, so it gets none for work shorter than this, and one in each such time after it.
+const LOG_INTERVAL: Duration = Duration::from_secs(8);
 
 pub struct Terminal {
     bar: ProgressBar,
@@ -84,6 +85,6 @@ impl Progress for Terminal {
     }
 
     fn notice(&self, message: &str) {
-        self.bar.suspend(|| to_stderr(&format!("note: {message}")));
+        self.bar.suspend(|| to_stderr(&format!("note: {}", with_flags(message))));
     }
 }

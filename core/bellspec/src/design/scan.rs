@@ -51,6 +51,7 @@ impl Scan {
     pub fn new(program: &RatioProgram, amplitudes: &[f64], options: &DesignOptions) -> Result<Self> {
         let (count, done) = (last_index(amplitudes, options) + 1, AtomicU64::new(0));
         options.progress.stage("scanning the angle", Some(count as u64));
+        bellspec_sdp::start_threads();
         let solutions = (0..count).into_par_iter().map(|index| {
             options.progress.reached(done.fetch_add(1, Ordering::Relaxed));
             program.solve(angle(index))

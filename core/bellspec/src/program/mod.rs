@@ -95,9 +95,11 @@ impl Program {
                 .notice(&format!("{what} will take {cost}; `export` writes it out for another solver"));
         }
         settings.progress.stage(&format!("solving {what}"), None);
-        let solution = settings
-            .solver
-            .solve(&self.problem, &|iteration| settings.progress.reached(iteration.index as u64))?;
+        let solution = settings.solver.solve_until(
+            &self.problem,
+            &|iteration| settings.progress.reached(iteration.index as u64),
+            &|| settings.progress.is_cancelled(),
+        )?;
         let orders = self.problem.blocks().iter().map(|shape| shape.order());
         if solution.x.len() != self.problem.variables()
             || !orders.eq(solution.dual.iter().map(BlockMatrix::order))

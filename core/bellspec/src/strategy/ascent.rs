@@ -61,7 +61,9 @@ impl Ascent<'_> {
         /// Results are thinned out after this many, so that memory does not grow with the count.
         const BATCH: usize = 32;
         let (done, mut best) = (AtomicU64::new(0), Vec::new());
-        for first in (0..count).step_by(BATCH) {
+        bellspec_sdp::start_threads();
+        // The first batch always runs, so that there is a result. The caller asks again whether to go on.
+        for first in (0..count).step_by(BATCH).take_while(|&first| first == 0 || !progress.is_cancelled()) {
             best.truncate(BATCH);
             best.par_extend((first..count.min(first + BATCH)).into_par_iter().map(|index| {
                 let strategy = climb(index, self.random_start(seed, index));

@@ -205,7 +205,8 @@ fn search(ascent: &Ascent, informed: Option<Strategy>, options: &SeeSawOptions) 
         }
         ascent.climb(strategy, Ranks::Free, ROUGH)
     });
-    let finalists = ranked.into_iter().take(restarts.div_ceil(16)).chain(informed);
+    let wanted = if options.progress.is_cancelled() { 1 } else { restarts.div_ceil(16) };
+    let finalists = ranked.into_iter().take(wanted).chain(informed);
     let finished =
         finalists.map(|strategy| ascent.evaluated(&ascent.climb(strategy, Ranks::Free, EXACT_VALUE)));
     finished.max_by(|first, second| first.mean.total_cmp(&second.mean)).expect("there is at least one start")

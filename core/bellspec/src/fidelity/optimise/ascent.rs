@@ -34,6 +34,7 @@ pub(super) fn climb(
     progress: &dyn Progress,
 ) -> Result<Vec<f64>> {
     progress.stage("optimising the extraction", Some(budget.steps as u64));
+    bellspec_sdp::start_threads();
     let deficit = ((landscape.ideal_value - value) / landscape.violation).max(BELOW_MAXIMUM);
     let value = landscape.ideal_value - deficit * landscape.violation;
     let mut pool = Pool::new(landscape, budget.grid, ideal);

@@ -46,7 +46,7 @@ impl Certified {
             let ceiling = Surd::from_f64(ceiling - 1e-13).unwrap_or_default().to_decimal(7, Rounding::Up);
             rows.push((
                 "ceiling",
-                format!("{ceiling} (numerical), which an explicit strategy with this value has"),
+                format!("{ceiling} (numerical), the most that any method could prove"),
             ));
         } else if let (Some(reason), None) = (self.omitted.get("ceiling"), &self.tailored) {
             rows.push(("ceiling", format!("none: {reason}")));
