@@ -52,6 +52,8 @@ pub mod experiment;
 mod fidelity;
 mod files;
 #[cfg(feature = "solvers")]
+mod golden_section;
+#[cfg(feature = "solvers")]
 pub mod jobs;
 #[cfg(feature = "solvers")]
 mod linear;

@@ -1,9 +1,7 @@
 //! Flags that several commands share.
 
 use bellspec::jobs::{Extracting, Solving};
-use bellspec::{
-    Backend, Error, ExtractionChoice, FidelityOptions, Progress, Result, RowChoice, Surd, parse_number,
-};
+use bellspec::{Backend, Error, ExtractionChoice, FidelityOptions, Result, RowChoice, Surd, parse_number};
 
 /// Which fidelity program to build.
 #[derive(clap::Args)]
@@ -48,16 +46,6 @@ impl From<ExtractionFlags> for Extracting {
         (extracting.extraction, extracting.rows, extracting.effort) =
             (flags.extraction, flags.rows, flags.effort);
         extracting
-    }
-}
-
-impl ExtractionFlags {
-    pub fn options<'a>(&self, progress: &'a dyn Progress) -> FidelityOptions<'a> {
-        FidelityOptions::default()
-            .extraction(self.extraction)
-            .rows(self.rows)
-            .effort(self.effort)
-            .progress(progress)
     }
 }
 

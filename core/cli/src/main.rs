@@ -37,6 +37,6 @@ fn main() -> ExitCode {
     bellspec::sdp::start_threads();
     let terminal = Terminal::new();
     let outcome = arguments.command.run(&terminal);
-    let warnings = terminal.finish();
-    output::print(outcome.map(|answer| answer.warn(warnings)), arguments.json)
+    terminal.finish();
+    output::print(outcome, arguments.json)
 }

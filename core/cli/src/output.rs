@@ -3,40 +3,46 @@
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
+use bellspec::Place;
 use bellspec::jobs::Answer;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
 /// A command's answer, in both of its forms.
 pub struct Output {
     text: String,
     json: Value,
     warnings: Vec<String>,
-    failed: bool,
+    passed: bool,
+}
+
+/// What is printed as JSON in place of an answer.
+#[derive(Serialize)]
+struct Failure<'a> {
+    error: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    place: Option<&'a Place>,
 }
 
 impl Output {
-    /// `json` is an object. It gains the key `warnings` when it is printed.
-    pub fn new(text: impl Into<String>, json: Value) -> Self {
-        Self { text: text.into(), json, warnings: Vec::new(), failed: false }
-    }
-
-    /// Adds lines for standard error.
-    pub fn warn(mut self, warnings: impl IntoIterator<Item = impl ToString>) -> Self {
-        self.warnings.extend(warnings.into_iter().map(|warning| warning.to_string()));
-        self
-    }
-
-    /// Marks an answer that reports a failed check, for exit status 1.
-    pub fn failed_if(mut self, failed: bool) -> Self {
-        self.failed |= failed;
-        self
+    /// An answer that no job of the library gives.
+    pub fn new(text: String, json: &impl Serialize) -> Self {
+        Self {
+            text,
+            json: serde_json::to_value(json).unwrap_or_default(),
+            warnings: Vec::new(),
+            passed: true,
+        }
     }
 }
 
-impl<T: std::fmt::Display + serde::Serialize> From<Answer<T>> for Output {
+impl<T: std::fmt::Display + Serialize> From<Answer<T>> for Output {
     fn from(answer: Answer<T>) -> Self {
-        let json = serde_json::to_value(&*answer).unwrap_or_default();
-        Self::new(answer.to_string(), json).warn(answer.warnings()).failed_if(!answer.passed())
+        Self {
+            warnings: answer.warnings().to_vec(),
+            passed: answer.passed(),
+            ..Self::new(answer.to_string(), &answer)
+        }
     }
 }
 
@@ -68,16 +74,17 @@ fn with_flags_in_json(mut json: Value) -> String {
 /// Prints an answer or an error, and gives the exit status that goes with it.
 pub fn print(outcome: bellspec::Result<Output>, as_json: bool) -> ExitCode {
     let (text, status) = match outcome {
-        Ok(Output { text, mut json, warnings, failed }) => {
+        Ok(Output { text, json, warnings, passed }) => {
             warnings.iter().for_each(|warning| to_stderr(&format!("warning: {}", with_flags(warning))));
-            json["warnings"] = warnings.into();
-            (if as_json { with_flags_in_json(json) } else { with_flags(&text) }, u8::from(failed))
+            (if as_json { with_flags_in_json(json) } else { with_flags(&text) }, u8::from(!passed))
         }
         Err(error) => {
             let message = with_flags(&error.to_string());
             let message = message.strip_prefix("error: ").unwrap_or(&message);
             to_stderr(&format!("error: {message}"));
-            let text = if as_json { format!("{:#}", json!({ "error": message })) } else { String::new() };
+            let failure = as_json.then(|| Failure { error: message, place: error.place() });
+            let text =
+                failure.and_then(|failure| serde_json::to_string_pretty(&failure).ok()).unwrap_or_default();
             (text, if error.is_bad_input() { 2 } else { 1 })
         }
     };

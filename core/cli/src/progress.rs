@@ -18,25 +18,18 @@ pub struct Terminal {
     bar: ProgressBar,
     interactive: bool,
     next_report: Mutex<Instant>,
-    warnings: Mutex<Vec<String>>,
 }
 
 impl Terminal {
     pub fn new() -> Self {
         let interactive = std::io::stderr().is_terminal();
         let first_report = Instant::now() + if interactive { QUIET_START } else { LOG_INTERVAL };
-        Self {
-            bar: ProgressBar::hidden(),
-            interactive,
-            next_report: Mutex::new(first_report),
-            warnings: Mutex::default(),
-        }
+        Self { bar: ProgressBar::hidden(), interactive, next_report: Mutex::new(first_report) }
     }
 
-    /// Clears the bar, and hands over the warnings, which are printed with the answer.
-    pub fn finish(self) -> Vec<String> {
+    /// Clears the bar.
+    pub fn finish(self) {
         self.bar.finish_and_clear();
-        self.warnings.into_inner().unwrap_or_default()
     }
 
     fn report(&self) {
@@ -76,12 +69,6 @@ impl Progress for Terminal {
     fn reached(&self, steps: u64) {
         self.bar.set_position(steps);
         self.report();
-    }
-
-    fn warning(&self, message: &str) {
-        if let Ok(mut warnings) = self.warnings.lock() {
-            warnings.push(message.to_owned());
-        }
     }
 
     fn notice(&self, message: &str) {

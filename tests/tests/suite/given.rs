@@ -113,9 +113,9 @@ fn no_claim_rests_on_a_constraint_that_its_data_refute() {
         jobs::certify(&request, &Silent)
     };
     let close = with(4260).unwrap();
-    assert!(close.warnings().iter().any(|warning| warning.contains("the claim assumes")));
-    assert!(close.statistics.as_ref().unwrap().assumptions.last().unwrap().contains("side constraints"));
-    assert!(with(3500).unwrap_err().to_string().contains("contradict the side constraint"));
+    assert!(close.fidelity > Some(0.9) && close.to_string().contains("provided that"));
+    let far = with(3500).unwrap();
+    assert!(far.fidelity.is_none() && far.omitted["fidelity"].contains("break side constraint"));
 }
 
 #[test]

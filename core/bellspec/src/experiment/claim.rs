@@ -36,7 +36,8 @@ impl Claim {
     ///
     /// # Errors
     /// [`Error::Invalid`] if the spec, the self-test and the evidence are not about one inequality, or if
-    /// even the confidence bound is beyond quantum theory.
+    /// even the confidence bound is beyond quantum theory. [`Error::Unsupported`] if the counts break a side
+    /// constraint, since the bound would rest on it.
     pub fn from_evidence(spec: &Spec, self_test: &SelfTest, evidence: Evidence) -> Result<Self> {
         let tested = self_test.spec();
         let same_target = spec.state().is_none() || spec.state() == tested.state();
@@ -44,6 +45,10 @@ impl Claim {
             return Err(Error::Invalid(
                 "the spec, the self-test and the evidence must be about one inequality and one target".into(),
             ));
+        }
+        if let Some(broken) = evidence.broken_constraint.clone().filter(|_| !tested.constraints().is_empty())
+        {
+            return Err(Error::Unsupported(broken));
         }
         // No Bell value is weaker than the terms can add up to, whatever the statistics say.
         let (constant, reach) = (tested.expression().constant(), tested.expression().reach());
@@ -128,12 +133,13 @@ impl Claim {
 
     /// All that the claim rests on, in sentences.
     pub fn assumptions(&self) -> Vec<String> {
-        let exact = || vec![ISOLATION.into(), "The Bell value is exact: it has no statistical error.".into()];
-        let mut all = self.evidence.as_ref().map_or_else(exact, |evidence| evidence.assumptions.clone());
-        all.extend(self.conditions().map(|conditions| {
-            format!("The side constraints hold exactly, which no finite data can show: {conditions}.")
-        }));
-        all
+        let exact = || {
+            let given =
+                self.conditions().map(|conditions| format!("The side constraints hold: {conditions}."));
+            let always = [ISOLATION.into(), "The Bell value is exact: it has no statistical error.".into()];
+            always.into_iter().chain(given).collect()
+        };
+        self.evidence.as_ref().map_or_else(exact, |evidence| evidence.assumptions.clone())
     }
 
     /// What speaks against the claim, from the data and from the solver.

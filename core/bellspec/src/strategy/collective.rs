@@ -12,6 +12,7 @@ use bellspec_exact::{Expression, Party, Surd};
 use num_traits::{One, Zero};
 
 use super::jacobi::{Matrix, eigenpairs};
+use crate::golden_section::golden_minimum;
 use crate::linear::{binomial, sum_of_products};
 
 /// The angles between the two axes that are tried, for each qubit.
@@ -167,27 +168,4 @@ pub(crate) fn local_maxima(values: &[f64]) -> impl Iterator<Item = usize> {
     (0..values.len()).filter(|&at| {
         (at == 0 || values[at] > values[at - 1]) && values.get(at + 1).is_none_or(|next| values[at] >= *next)
     })
-}
-
-/// (place, value) near the least of a function with one valley, which may end in a plateau on the right. Each
-/// step shrinks the interval by the golden ratio.
-pub(crate) fn golden_minimum(
-    mut low: f64,
-    mut high: f64,
-    steps: usize,
-    function: impl Fn(f64) -> f64,
-) -> (f64, f64) {
-    const RATIO: f64 = 0.618_033_988_749_895;
-    let sample = |place: f64| (place, function(place));
-    let (mut left, mut right) = (sample(high - RATIO * (high - low)), sample(low + RATIO * (high - low)));
-    for _ in 0..steps {
-        if left.1 <= right.1 {
-            high = low + RATIO * (high - low);
-            (left, right) = (sample(high - RATIO * (high - low)), left);
-        } else {
-            low = high - RATIO * (high - low);
-            (left, right) = (right, sample(low + RATIO * (high - low)));
-        }
-    }
-    if left.1 <= right.1 || right.1.is_nan() { left } else { right }
 }

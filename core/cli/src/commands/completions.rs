@@ -2,7 +2,7 @@
 
 use clap::CommandFactory;
 use clap_complete::Shell;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::Arguments;
 use crate::output::Output;
@@ -17,11 +17,17 @@ pub struct Completions {
     shell: Shell,
 }
 
+#[derive(Serialize)]
+struct Script<'a> {
+    script: &'a str,
+    warnings: [String; 0],
+}
+
 impl Completions {
     pub fn run(self) -> Output {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Arguments::command(), "bellspec", &mut script);
         let script = String::from_utf8_lossy(&script);
-        Output::new(script.clone(), json!({ "script": script }))
+        Output::new(script.to_string(), &Script { script: &script, warnings: [] })
     }
 }

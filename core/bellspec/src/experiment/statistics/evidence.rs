@@ -34,6 +34,8 @@ pub struct Evidence {
     pub assumptions: Vec<String>,
     /// What the data say against that, and which trials were set aside.
     pub warnings: Vec<String>,
+    /// Why no claim may rest on the side constraints, if the counts speak against one.
+    pub(in crate::experiment) broken_constraint: Option<String>,
     /// The expression that the numbers are about.
     pub(super) expression: Expression,
     pub(super) sense: Sense,
@@ -83,6 +85,7 @@ impl Evidence {
                 .chain(given::assumption(spec))
                 .collect(),
             warnings: Vec::new(),
+            broken_constraint: None,
             expression: spec.expression().clone(),
             sense: spec.sense(),
             local_bound: local_bound.clone(),

@@ -7,6 +7,7 @@ use super::Assumption;
 use super::binomial::{Binomial, rounded_up};
 use super::martingale::{Bets, prediction_errors};
 use super::score::{Block, Scored, nearly_equal};
+use crate::golden_section::golden_minimum;
 
 /// What the design of an experiment says about its total loss.
 #[derive(Clone, Debug)]
@@ -153,7 +154,7 @@ impl LossModel {
             let rounding = 1e-13 * nu * (mean + self.trials);
             rounded_up(lambda * loss - nu * mean + terms.sum::<f64>() + rounding)
         };
-        golden_minimum(-18.0, 3.0, at_rate)
+        golden_minimum(-18.0, 3.0, 24, at_rate).1
     }
 }
 
@@ -164,23 +165,6 @@ fn bisect(mut low: f64, mut high: f64, holds: impl Fn(f64) -> bool) -> f64 {
         *(if holds(middle) { &mut high } else { &mut low }) = middle;
     }
     high
-}
-
-/// A value near the least of a function with one valley, which may end in a plateau on the right.
-fn golden_minimum(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
-    const RATIO: f64 = 0.618_033_988_749_895;
-    let mut left = function(high - RATIO * (high - low));
-    let mut right = function(low + RATIO * (high - low));
-    for _ in 0..24 {
-        if left <= right {
-            high = low + RATIO * (high - low);
-            (left, right) = (function(high - RATIO * (high - low)), left);
-        } else {
-            low = high - RATIO * (high - low);
-            (left, right) = (right, function(low + RATIO * (high - low)));
-        }
-    }
-    left.min(right)
 }
 
 #[cfg(test)]

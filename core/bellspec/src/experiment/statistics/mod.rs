@@ -123,6 +123,7 @@ impl Evidence {
                 .to_owned()
         });
         let warnings = [unused_trials(&sizes, &scored), mirrored, warning].into_iter().flatten();
+        let broken = given::broken(spec, counts, &sizes);
         Ok(Self {
             value: constant.to_f64() + sign * value,
             bound: evidence::on_the_safe_side(bound, spec),
@@ -132,7 +133,8 @@ impl Evidence {
             assumption: Some(assumption),
             method: model.describe(losses),
             assumptions: assumptions.into_iter().chain(given::assumption(spec)).collect(),
-            warnings: warnings.chain(given::broken(spec, counts, &sizes)).collect(),
+            warnings: warnings.chain(broken.iter().cloned()).collect(),
+            broken_constraint: broken.into_iter().next(),
             expression: spec.expression().clone(),
             sense: spec.sense(),
             local_bound: local_bound.clone(),

@@ -10,18 +10,14 @@ pub use self::request::CertifyRequest;
 pub use self::result::{Certified, Statistics, TailoredInequality};
 use super::{Answer, DataSource};
 use crate::bound::{Side, float_toward};
-use crate::experiment::{AnalysisOptions, Claim, Dataset, Evidence};
+use crate::experiment::{Claim, Dataset, Evidence};
 use crate::files::verified_text;
 use crate::{
-    Curve, CurveOptions, Error, FidelityOptions, Progress, Relation, Result, SelfTest, Sense, Spec, Surd,
-    tailor, write_text,
+    Curve, CurveOptions, Error, FidelityOptions, Progress, Result, SelfTest, Spec, Surd, tailor, write_text,
 };
 
 /// The Bell values at which a report's curve is solved.
 const REPORT_POINTS: usize = 9;
-
-/// Data contradict a side constraint if they would arise under it less often than this.
-const CONTRADICTED: f64 = 1e-6;
 
 /// Proves a lower bound on the fidelity of the state with the spec's target, with no trust in the devices.
 ///
@@ -65,20 +61,27 @@ impl Job<'_> {
     fn with_bell_value(&self) -> Result<Certified> {
         let Self { request, spec, .. } = self;
         let (dataset, evidence) = self.evidence()?;
+        let value = request.value.clone().unwrap_or_default();
+        let claimed = SelfTest::new(spec, &self.options).and_then(|self_test| {
+            let claim = match (&evidence, &request.solution) {
+                (Some(evidence), _) => Claim::from_evidence(spec, &self_test, evidence.clone())?,
+                (None, Some(solution)) => self_test.import(&value, solution)?.into(),
+                (None, None) => self_test.bound(&value)?.into(),
+            };
+            Ok((self_test, claim))
+        });
         let only_printed = request.report.is_none() && request.certificate.is_none();
-        let self_test = match (SelfTest::new(spec, &self.options), &evidence) {
+        let (self_test, claim) = match (claimed, &evidence) {
             (Err(Error::Unsupported(why)), Some(evidence)) if only_printed => {
-                evidence.warnings.iter().for_each(|warning| self.progress.warning(warning));
+                evidence
+                    .warnings
+                    .iter()
+                    .filter(|&other| *other != why)
+                    .for_each(|w| self.progress.warning(w));
                 self.progress.warning(&format!("no fidelity is certified: {why}"));
                 return Ok(Certified::without_fidelity(evidence, dataset.as_ref(), why));
             }
-            (self_test, _) => self_test?,
-        };
-        let value = request.value.clone().unwrap_or_default();
-        let claim = match (evidence, &request.solution) {
-            (Some(evidence), _) => Claim::from_evidence(spec, &self_test, evidence)?,
-            (None, Some(solution)) => self_test.import(&value, solution)?.into(),
-            (None, None) => self_test.bound(&value)?.into(),
+            (claimed, _) => claimed?,
         };
         let ceiling = self_test.try_ceiling(claim.bound().value());
         let report = request.report.as_deref().map(|path| self.report(path, &claim, dataset.as_ref()));
@@ -106,7 +109,6 @@ impl Job<'_> {
                 let analysis = request.analysing.options(spec, request.confidence)?;
                 let dataset = source.counts(spec, &request.reading, self.progress)?;
                 let evidence = Evidence::from_dataset(spec, &dataset, &analysis)?;
-                self.test_constraints(&dataset, analysis)?;
                 Ok((Some(dataset), Some(evidence)))
             }
             (None, Some(value), Some(error)) => {
@@ -118,31 +120,6 @@ impl Job<'_> {
             }
             _ => Ok((None, None)),
         }
-    }
-
-    /// Side constraints are the user's word, but no claim should rest on one that the same data refute.
-    fn test_constraints(&self, dataset: &Dataset, mut analysis: AnalysisOptions) -> Result<()> {
-        analysis.confidence = 1.0 - CONTRADICTED / (2 * self.spec.constraints().len().max(1)) as f64;
-        for given in self.spec.constraints() {
-            let too_high = (given.relation == Relation::Zero).then_some(Sense::Maximise);
-            for sense in [Sense::Minimise].into_iter().chain(too_high) {
-                // The data need not measure a constraint at all.
-                let Ok(spec) = Spec::new(given.expression.clone(), sense) else { continue };
-                let Ok(evidence) = Evidence::from_counts(&spec, dataset.counts(), &analysis) else {
-                    continue;
-                };
-                let seen = format!("its left side less its right is {:.6} in the data", evidence.value);
-                if sense.sign() * evidence.bound.to_f64() > 0.0 {
-                    return Err(Error::Invalid(format!(
-                        "the data contradict the side constraint {given}, with p < {CONTRADICTED:e}: {seen}"
-                    )));
-                }
-                if sense.sign() * evidence.value > 1e-6 {
-                    self.progress.warning(&format!("the claim assumes {given}, but {seen}"));
-                }
-            }
-        }
-        Ok(())
     }
 
     fn report<'p>(&self, path: &'p Path, claim: &Claim, dataset: Option<&Dataset>) -> Result<File<'p>> {

@@ -44,10 +44,7 @@ impl Certified {
         if let Some(ceiling) = self.ceiling {
             // The last bits are noise, which must not round 1/2 up.
             let ceiling = Surd::from_f64(ceiling - 1e-13).unwrap_or_default().to_decimal(7, Rounding::Up);
-            rows.push((
-                "ceiling",
-                format!("{ceiling} (numerical), the most that any method could prove"),
-            ));
+            rows.push(("ceiling", format!("{ceiling} (numerical), the most that any method could prove")));
         } else if let (Some(reason), None) = (self.omitted.get("ceiling"), &self.tailored) {
             rows.push(("ceiling", format!("none: {reason}")));
         }
