@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::FromPrimitive;
 
-use crate::{Expression, Rounding, Sense, Spec, Surd, Theorem};
+use crate::{Rounding, Sense, Spec, Surd, Theorem};
 
 const DECIMALS: usize = 7;
 
@@ -122,11 +122,6 @@ impl fmt::Display for Bound {
             }
         }
     }
-}
-
-/// The sum of the sizes of all terms but the constant. No strategy of any kind gets further from that.
-pub(crate) fn reach(expression: &Expression) -> f64 {
-    expression.reach().to_f64()
 }
 
 /// A number rounded to about `digits` significant digits.
