@@ -134,10 +134,15 @@ impl Certificate {
         certificate.check_version().map(|()| certificate)
     }
 
-    /// Refuses a field that the file's version does not have, which an older checker would not read alike.
+    /// Each claim has one version, so that no two checkers read one file differently.
     pub(super) fn check_version(&self) -> Result<(), ProofError> {
-        let known = (self.claim.version()..=NEWEST_VERSION).contains(&self.version);
-        require(known, "not a bellspec certificate: its claim does not belong to its format version")
+        let (stated, needed) = (self.version, self.claim.version());
+        require(
+            stated == needed,
+            &format!(
+                "the certificate has format version {stated}, and its claim belongs to version {needed}"
+            ),
+        )
     }
 
     /// The file's text: one line for each top-level field, so that the claim can be read at a glance.

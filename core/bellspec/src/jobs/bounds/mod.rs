@@ -8,6 +8,7 @@ pub use self::result::{Bounds, NpaDetails};
 use super::Answer;
 use crate::bound::{Side, float_toward, without_constant};
 use crate::files::verified_text;
+use crate::local::best_local_model;
 use crate::{
     Error, NpaLevel, NpaOptions, NpaProgram, Progress, QuantumBound, Result, Sense, Spec, Surd, local_bound,
     no_signalling_bound, quantum_upper_bound, see_saw, write_text,
@@ -110,7 +111,7 @@ impl Job<'_> {
 
     fn local(&mut self) -> Result<()> {
         local_bound(&self.spec, self.progress)?;
-        let model = self.spec.best_local_model().map(Option::<&_>::cloned).map_err(Error::from);
+        let model = best_local_model(&self.spec, self.progress).map(Option::<&_>::cloned);
         match self.optional(Only::Local, "local bound", false, model)? {
             Some(Some(model)) => self.found.set_local(model),
             Some(None) => self.found.set_no_local_model(),
