@@ -43,7 +43,10 @@ impl Terminal {
             to_stderr(&format!("{}: step {}{total}", self.bar.message(), self.bar.position()));
         } else if self.bar.is_hidden() {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
-            self.bar.enable_steady_tick(Duration::from_millis(120));
+            // The ticker is a thread, and its start would panic where none can start.
+            if std::thread::Builder::new().spawn(|| ()).is_ok_and(|thread| thread.join().is_ok()) {
+                self.bar.enable_steady_tick(Duration::from_millis(120));
+            }
         }
     }
 }
