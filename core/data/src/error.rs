@@ -54,6 +54,32 @@ impl Error {
         self
     }
 
+    /// Gives the fault a line, unless it has one.
+    pub(crate) fn or_at_line(self, line: u64) -> Self {
+        let line = self.line().unwrap_or(line);
+        self.at_line(line)
+    }
+
+    /// The same for a table that was made from JSON, whose header is its first row.
+    pub(crate) fn in_rows(mut self) -> Self {
+        if let Some(row) = self.0.line.take() {
+            (self.0.cause, self.0.cell) = (format!("in row {row} of the table, {}", self.0.cause), None);
+        }
+        self
+    }
+
+    /// Adds a sentence.
+    pub(crate) fn advising(mut self, advice: &str) -> Self {
+        self.0.cause = format!("{}. {advice}", self.0.cause);
+        self
+    }
+
+    /// Names the part of the file, such as a sheet, that the fault stands in.
+    pub(crate) fn within(mut self, part: &str, name: &str) -> Self {
+        self.0.cause = format!("in the {part} {}, {}", quoted(name), self.0.cause);
+        self
+    }
+
     /// `index` counts from 0.
     pub(crate) fn at_cell(mut self, index: usize) -> Self {
         self.0.cell = Some(index as u64 + 1);

@@ -28,8 +28,18 @@ pub enum BinaryFormat {
     Compressed,
     /// One array of NumPy.
     Npy,
-    /// HDF5, or a file of MATLAB.
+    /// HDF5.
     Hdf5,
+    /// A file of MATLAB.
+    Matlab,
+    /// A pickle of Python.
+    Pickle,
+    /// A picture: PNG, JPEG, GIF or TIFF.
+    Image,
+    /// Parquet, Arrow or SQLite.
+    Database,
+    /// PicoQuant's time tags.
+    TimeTags,
     /// A PDF document.
     Pdf,
 }
@@ -37,7 +47,7 @@ pub enum BinaryFormat {
 impl BinaryFormat {
     /// The format of a file that starts with these bytes, if it is one of these.
     pub fn of(start: &[u8]) -> Option<Self> {
-        const SIGNATURES: [(&[u8], BinaryFormat); 10] = [
+        const SIGNATURES: [(&[u8], BinaryFormat); 24] = [
             (b"PK\x03\x04", BinaryFormat::Zip),
             (b"\xD0\xCF\x11\xE0", BinaryFormat::OldOffice),
             (b"\x1F\x8B", BinaryFormat::Compressed),
@@ -46,7 +56,21 @@ impl BinaryFormat {
             (b"\x28\xB5\x2F\xFD", BinaryFormat::Compressed),
             (b"\x93NUMPY", BinaryFormat::Npy),
             (b"\x89HDF", BinaryFormat::Hdf5),
-            (b"MATLAB 5.0 MAT-file", BinaryFormat::Hdf5),
+            (b"MATLAB 5.0 MAT-file", BinaryFormat::Matlab),
+            (b"MATLAB 7.3 MAT-file", BinaryFormat::Matlab),
+            (b"\x80\x02", BinaryFormat::Pickle),
+            (b"\x80\x03", BinaryFormat::Pickle),
+            (b"\x80\x04", BinaryFormat::Pickle),
+            (b"\x80\x05", BinaryFormat::Pickle),
+            (b"\x89PNG", BinaryFormat::Image),
+            (b"\xFF\xD8\xFF", BinaryFormat::Image),
+            (b"GIF89a", BinaryFormat::Image),
+            (b"II*\0", BinaryFormat::Image),
+            (b"MM\0*", BinaryFormat::Image),
+            (b"PAR1\x15", BinaryFormat::Database),
+            (b"ARROW1\0", BinaryFormat::Database),
+            (b"SQLite format 3\0", BinaryFormat::Database),
+            (b"PQTTTR\0", BinaryFormat::TimeTags),
             (b"%PDF-", BinaryFormat::Pdf),
         ];
         SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, format)| format)
@@ -66,7 +90,14 @@ impl fmt::Display for DecodeError {
             }
             Self::Format(BinaryFormat::Compressed) => " but a compressed one: unpack it first",
             Self::Format(BinaryFormat::Npy) => " but an array of NumPy: write it out as text",
-            Self::Format(BinaryFormat::Hdf5) => " but one of HDF5 or MATLAB: write its contents out as text",
+            Self::Format(BinaryFormat::Hdf5 | BinaryFormat::Matlab) => {
+                " but one of HDF5 or MATLAB: write its contents out as text"
+            }
+            Self::Format(BinaryFormat::Pickle) => " but a pickle of Python: write its contents out as text",
+            Self::Format(BinaryFormat::Image) => " but an image: type what you need into a text file",
+            Self::Format(BinaryFormat::Database | BinaryFormat::TimeTags) => {
+                " but one of binary data: write them out as text"
+            }
             Self::Format(BinaryFormat::Pdf) => " but a PDF document: copy what you need into a text file",
         };
         write!(out, "this is not a text file{remedy}")

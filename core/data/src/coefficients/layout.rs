@@ -17,8 +17,9 @@ pub enum Marginals {
     None,
 }
 
+/// What an axis may run over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Index {
+pub(crate) enum Index {
     Setting(Party),
     Outcome(Party),
 }
@@ -227,7 +228,8 @@ impl Layout {
     }
 }
 
-fn parse_axis(text: &str, joint: bool) -> Option<Vec<Index>> {
+/// The indices in `A`, `xa` or `A.setting:B.outcome`. If it is `joint`, a party has an outcome as well.
+pub(crate) fn parse_axis(text: &str, joint: bool) -> Option<Vec<Index>> {
     let mut indices = Vec::new();
     for word in text.split(':').map(str::trim) {
         match word.split_once('.') {

@@ -11,6 +11,7 @@ use std::borrow::Cow;
 
 use bellspec_exact::Surd;
 
+pub(crate) use self::layout::{Index, parse_axis};
 pub use self::layout::{Layout, Marginals};
 use crate::{Error, Result};
 

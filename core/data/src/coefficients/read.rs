@@ -8,10 +8,10 @@ use super::grid::Grid;
 use super::labels::Label;
 use super::{Cell, Table, place, too_many};
 use crate::error::quoted;
-use crate::formats::{Document, json};
+use crate::formats::{Document, Sheet, json, other_text};
 use crate::table::cleaned;
 use crate::tree::{Kind, Tree, Value};
-use crate::{Error, Result, number};
+use crate::{Error, Result, listed, number};
 
 /// The most axes of nested lists.
 const MAX_AXES: usize = 24;
@@ -27,16 +27,22 @@ struct Written {
 
 impl Table {
     /// Reads a table with separators, or nested lists. Where these stand inside a larger document, `key`
-    /// leads to them: `table`, or `0/table` for that of a list's first item.
+    /// leads to them: `table`, or `0/table` for that of a list's first item. In a workbook it names the sheet.
     ///
     /// # Errors
     /// If a cell is no exact number or could mean two, or past [`MAX_ENTRIES`](Self::MAX_ENTRIES).
     pub fn read(bytes: impl Read, key: Option<&str>) -> Result<Self> {
-        match Document::open(bytes, |_| false)? {
+        Self::from_document(Document::open(bytes, |_| false)?, key)
+    }
+
+    fn from_document(document: Document, key: Option<&str>) -> Result<Self> {
+        match document {
+            Document::Sheets(sheets) => Self::from_sheets(&sheets, key),
             Document::Tree(tree) => Self::from_tree(&tree, key),
             Document::Table(_) if key.is_some() => {
                 Err(Error::malformed("the option `key` is for JSON, and this is not valid JSON"))
             }
+            Document::Table(table) if let Some(error) = other_text(&table.head) => Err(error),
             Document::Table(table) => {
                 Self::from_grid(Grid::new(&table.into_lines(2 * Self::MAX_ENTRIES)?, Self::MAX_ENTRIES)?)
             }
@@ -52,6 +58,24 @@ impl Table {
             Error::malformed(format!("the table is not valid JSON: {}", error.cause())).at_line(error.line())
         };
         Self::from_tree(&json::parse(text).map_err(refusal)?, key)
+    }
+
+    /// The sheet that `key` names, or the only one that has numbers.
+    fn from_sheets(sheets: &[Sheet], key: Option<&str>) -> Result<Self> {
+        let has_numbers = |sheet: &Sheet| sheet.text.split(['\t', '\n']).any(number::is_meant_as_number);
+        let wanted: Vec<&Sheet> = sheets
+            .iter()
+            .filter(|sheet| key.map_or_else(|| has_numbers(sheet), |key| sheet.name == key))
+            .collect();
+        match wanted[..] {
+            [sheet] => Self::from_document(sheet.open(|_| false)?, None),
+            [] if key.is_none() => Err(Error::malformed("the workbook has no numbers")),
+            _ => Err(Error::ambiguous(format!(
+                "the workbook has the sheets {}: name the one with the table, as with the option `key={}`",
+                listed(sheets.iter().map(|sheet| quoted(&sheet.name))),
+                wanted.first().copied().unwrap_or(&sheets[0]).name
+            ))),
+        }
     }
 
     fn from_tree(tree: &Tree, key: Option<&str>) -> Result<Self> {

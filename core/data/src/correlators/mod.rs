@@ -1,18 +1,28 @@
-//! A set of correlators: lines such as `A1*B2 = 0.69`, a table with a product and a number in each row, the
-//! same in JSON, or a matrix with one party in its rows and another in its columns.
+//! A set of correlators: lines such as `A1*B2 = 0.69 ± 0.01`, a table with a product and a number in each row,
+//! products above one row of numbers, a matrix with a party on each side, or the same in JSON or a workbook.
 
+mod header;
+mod numbering;
 mod product;
 mod rows;
+mod uncertainty;
 
 use std::collections::BTreeMap;
 use std::io::Read;
 
-use bellspec_exact::{Scenario, Surd, Term};
+use bellspec_exact::{Party, Scenario, Surd, Term, parse_expression};
 
 use self::rows::RowReader;
-use crate::formats::Document;
+use crate::error::quoted;
+use crate::formats::{self, Document};
+use crate::table::{Head, words_of};
+use crate::tree::Tree;
 use crate::{Error, Result};
 
+const COUNTS: &str = "these are counts, and no correlators: give the file with the option `data`";
+const NONE: &str = "there is no correlator: write one on each line, as in `A1*B2 = 0.69`";
+/// The most parties that a file may name with no spec, which have one letter each.
+const MAX_PARTIES: usize = 26;
 /// The most lines of a file.
 const MAX_LINES: usize = 1_000_000;
 
@@ -28,38 +38,118 @@ impl Means {
     /// Reads a file. Every number keeps all its digits.
     ///
     /// # Errors
-    /// If a row has no clear product or no clear mean, or as for [`insert`](Self::insert).
+    /// If a row has no clear product or no clear mean, if an error is negative or only some means have one, or as
+    /// for [`insert`](Self::insert).
     pub fn read(bytes: impl Read, scenario: &Scenario) -> Result<Self> {
-        let mut reader = RowReader::new(scenario);
-        match Document::open(bytes, |_| false)? {
-            Document::Table(table) => table
-                .into_lines(MAX_LINES)?
-                .iter()
-                .try_for_each(|(number, line)| reader.line(*number, line))?,
-            Document::Tree(tree) => tree.values.iter().try_for_each(|value| reader.value(value))?,
-        }
-        if reader.found.means.is_empty() {
-            return Err(Error::malformed(
-                "there is no correlator: write one on each line, as in `A1*B2 = 0.69`",
-            ));
-        }
-        Ok(reader.found)
+        Self::from_document(Document::open(bytes, |_| false)?, Some(scenario))
     }
 
     /// Reads a file, and takes the least scenario that has all its observables.
     ///
     /// # Errors
-    /// As for [`read`](Self::read).
+    /// As for [`read`](Self::read), or if the file skips a party.
     pub fn read_any(bytes: impl Read) -> Result<(Scenario, Self)> {
-        let widest = Scenario::uniform(26, Scenario::MAX_SETTINGS, 2).map_err(Error::malformed)?;
-        let found = Self::read(bytes, &widest)?;
+        let found = Self::from_document(Document::open(bytes, |_| false)?, None)?;
         let settings = |party: usize| {
             found.means.keys().filter_map(|term| Some(usize::from(term[party]?.setting.0) + 1)).max()
         };
-        let parties = (0..26).rfind(|&party| settings(party).is_some()).map_or(1, |last| last + 1);
-        let shape: Vec<_> = (0..parties).map(|party| vec![2; settings(party).unwrap_or(1)]).collect();
+        let parties = (0..MAX_PARTIES).rfind(|&party| settings(party).is_some()).map_or(1, |last| last + 1);
+        let skipped = |party| {
+            Error::malformed(format!(
+                "no correlator has party {}: name the parties A, B, C, in order",
+                Party(party)
+            ))
+        };
+        let shape = (0..parties).map(|party| Ok(vec![2; settings(party).ok_or_else(|| skipped(party))?]));
+        let scenario = Scenario::new(&shape.collect::<Result<Vec<_>>>()?).map_err(Error::malformed)?;
         let means = found.means.into_iter().map(|(term, mean)| (term[..parties].to_vec(), mean)).collect();
-        Ok((Scenario::new(&shape).map_err(Error::malformed)?, Self { means, ..found }))
+        let errors =
+            found.errors.into_iter().map(|(term, error)| (term[..parties].to_vec(), error)).collect();
+        Ok((scenario, Self { means, errors, ..found }))
+    }
+
+    fn from_document(document: Document, scenario: Option<&Scenario>) -> Result<Self> {
+        match document {
+            Document::Tree(tree) if tree.values.iter().any(formats::is_result) => {
+                Err(formats::with_plain_counts(tree).map_or_else(|error| error, |_| Error::malformed(COUNTS)))
+            }
+            Document::Tree(tree) => Self::from_tree(&tree, scenario).map_err(|error| {
+                let has_counts =
+                    tree.values.iter().any(|value| value.holds_counts() || value.at("0/count").is_some());
+                if has_counts { Error::malformed(COUNTS) } else { error }
+            }),
+            Document::Table(table) => {
+                let other = formats::other_text(&table.head)
+                    .or(has_counts(&table.head).then(|| Error::malformed(COUNTS)));
+                let read = || {
+                    let mut reader = RowReader::new(scenario.map_or(MAX_PARTIES, Scenario::party_count));
+                    table
+                        .into_lines(MAX_LINES)?
+                        .iter()
+                        .try_for_each(|(number, line)| reader.line(*number, line))?;
+                    Self::from_entries(reader, scenario)
+                };
+                read().map_err(|error| other.unwrap_or(error))
+            }
+            Document::Sheets(sheets) => {
+                let (mut found, mut nothing) = (Vec::new(), Error::malformed(NONE));
+                for sheet in &sheets {
+                    match sheet.open(|_| false).and_then(|document| Self::from_document(document, scenario)) {
+                        Ok(means) => found.push((&sheet.name, means)),
+                        Err(error) if error.cause() == COUNTS => nothing = error,
+                        Err(error) if error.cause() == NONE => {}
+                        Err(error) => return Err(error.within("sheet", &sheet.name)),
+                    }
+                }
+                if let [(first, _), (second, _), ..] = found[..] {
+                    let (first, second) = (quoted(first), quoted(second));
+                    return Err(Error::ambiguous(format!(
+                        "the sheets {first} and {second} both hold correlators: save one of them as CSV"
+                    )));
+                }
+                found.pop().map(|(_, means)| means).ok_or(nothing)
+            }
+        }
+    }
+
+    /// With no scenario, the terms have a place for every party that has a letter.
+    pub(crate) fn from_tree(tree: &Tree, scenario: Option<&Scenario>) -> Result<Self> {
+        let mut reader = RowReader::new(scenario.map_or(MAX_PARTIES, Scenario::party_count));
+        tree.values.iter().try_for_each(|value| reader.value(value))?;
+        Self::from_entries(reader, scenario)
+    }
+
+    fn from_entries(reader: RowReader, scenario: Option<&Scenario>) -> Result<Self> {
+        let RowReader { entries, warnings, .. } = reader;
+        if entries.is_empty() {
+            return Err(Error::malformed(NONE));
+        }
+        let (products, convention) = numbering::numbered(&entries, scenario.is_some())?;
+        let mut found = Self { warnings, ..Self::default() };
+        // With no spec, the order of the settings means nothing.
+        found.warnings.extend(convention.filter(|_| scenario.is_some()));
+        let widest = Scenario::uniform(MAX_PARTIES, Scenario::MAX_SETTINGS, 2).map_err(Error::malformed)?;
+        let mut lines = Vec::new();
+        for (entry, product) in entries.into_iter().zip(&products) {
+            let term =
+                term(product, scenario.unwrap_or(&widest)).map_err(|error| error.at_line(entry.line))?;
+            if let Some(mean) = entry.mean {
+                found.insert(term.clone(), mean).map_err(|error| error.at_line(entry.line))?;
+            }
+            if entry.error.is_some_and(|error| found.errors.insert(term.clone(), error).is_some()) {
+                return Err(Error::malformed("this mean has two errors").at_line(entry.line));
+            }
+            lines.push((term, entry.line));
+        }
+        for (term, line) in lines.into_iter().filter(|_| !found.errors.is_empty()) {
+            let why = match (found.means.contains_key(&term), found.errors.contains_key(&term)) {
+                (true, true) => continue,
+                (true, false) => "this mean has no error, and others have: give all of them one, or none",
+                (false, _) => "this error belongs to no mean",
+            };
+            return Err(Error::malformed(why).at_line(line));
+        }
+        Ok(found)
     }
 
     /// The standard error of each mean. It is empty if the file gives none.
@@ -92,4 +182,35 @@ impl Means {
     pub fn into_map(self) -> BTreeMap<Term, Surd> {
         self.means
     }
+}
+
+fn term(product: &str, scenario: &Scenario) -> Result<Term> {
+    let expression = parse_expression(product, scenario).map_err(Error::malformed)?;
+    match expression.expanded_terms().map_err(Error::malformed)?.as_slice() {
+        [(term, coefficient)] if **coefficient == Surd::from(1) => Ok(term.clone()),
+        _ => Err(Error::malformed(format!(
+            "{} is not one product of observables, such as A1*B2",
+            quoted(product)
+        ))),
+    }
+}
+
+/// Whether a table begins as one of counts or a log does: with no decimals but those of angles, and whole numbers
+/// in at least three columns.
+fn has_counts(head: &Head) -> bool {
+    let is_row = |line: &str| {
+        line.split([',', ';', '\t', '|', ' ']).filter(|cell| cell.parse::<i64>().is_ok()).count() >= 3
+    };
+    let is_named =
+        |line: &str| words_of(line).iter().any(|word| word.starts_with("coinc") || word.starts_with("count"));
+    let has_means = head.lines.iter().any(|(_, line)| {
+        line.contains("0.")
+            && line
+                .split([',', ';', '\t', '|', ' ', '=', '-'])
+                .skip(1)
+                .any(|cell| cell.starts_with("0.") && cell.len() > 3)
+    });
+    !has_means
+        && (head.lines.iter().filter(|(_, line)| is_row(line)).count() >= 4
+            || head.lines.first().is_some_and(|(_, line)| is_named(line)))
 }

@@ -1,9 +1,10 @@
 //! From the lines of a table, or the values of a tree, to products with their means.
 
-use bellspec_exact::{Scenario, Surd, Term, parse_expression, parse_number};
+use bellspec_exact::{Party, Surd};
 
-use super::Means;
-use super::product::{bare_product, is_product};
+use super::header::Header;
+use super::product::{Product, bare_product, is_product};
+use super::uncertainty::{self, is_error_name, mean_and_error, tightened};
 use crate::error::quoted;
 use crate::table::{self, cells_of, cleaned};
 use crate::tree::{Kind, Value};
@@ -15,20 +16,36 @@ const SEPARATORS: &[u8] = b"=;\t|,: ";
 const OTHER_COLUMNS: [&str; 14] =
     ["", "#", "index", "id", "no", "no.", "nr", "row", "n", "shots", "trials", "counts", "date", "time"];
 
-pub(super) struct RowReader<'a> {
-    scenario: &'a Scenario,
-    pub found: Means,
+/// What a file says of one product. Its mean and its error may stand in different places.
+pub(super) struct Entry {
+    pub product: Product,
+    pub mean: Option<Surd>,
+    pub error: Option<f64>,
+    pub line: u64,
+}
+
+pub(super) struct RowReader {
+    parties: usize,
+    pub entries: Vec<Entry>,
+    pub warnings: Vec<String>,
     /// Whether the rows are lines. In a tree, other keys may well hold numbers.
     in_lines: bool,
     /// The last row of names.
     header: Vec<String>,
-    /// For a matrix: its separator, and the observable of each column.
-    matrix: Option<(u8, Vec<String>)>,
+    /// The header, if it gives the products.
+    table: Option<Header>,
 }
 
-impl<'a> RowReader<'a> {
-    pub fn new(scenario: &'a Scenario) -> Self {
-        Self { scenario, found: Means::default(), in_lines: false, header: Vec::new(), matrix: None }
+impl RowReader {
+    pub fn new(parties: usize) -> Self {
+        Self {
+            parties,
+            entries: Vec::new(),
+            warnings: Vec::new(),
+            in_lines: false,
+            header: Vec::new(),
+            table: None,
+        }
     }
 
     /// Lines are typed by hand, so each may have its own separator.
@@ -36,7 +53,8 @@ impl<'a> RowReader<'a> {
         self.in_lines = true;
         let is_commented = table::is_comment(line);
         let line = table::without_remark(if is_commented { table::commented(line) } else { line });
-        if !is_commented && self.matrix_line(number, line)? {
+        let line = &without_inner_commas(&tightened(&line.replace("**", "").replace(['`', '$'], "")));
+        if !is_commented && self.table_line(number, line).map_err(|error| error.at_line(number))? {
             return Ok(());
         }
         let ways =
@@ -45,37 +63,41 @@ impl<'a> RowReader<'a> {
         let clear = ways.iter().find(|cells| self.product_and_mean(cells).is_some());
         if is_commented {
             let warning = format!("the correlator at line {number} is commented out, and is not used");
-            self.found.warnings.extend(clear.map(|_| warning));
+            self.warnings.extend(clear.map(|_| warning));
             return Ok(());
         }
         let nearest = clear.or(ways.iter().find(|cells| cells.iter().any(|cell| is_product(cell))));
         self.row(number, nearest.or(ways.first()).unwrap_or(&vec![cleaned(line)]))
     }
 
-    /// Takes a line if it is the header or a row of a matrix. An empty cell is a correlator that is not known.
-    fn matrix_line(&mut self, number: u64, line: &str) -> Result<bool> {
-        let Some((separator, columns)) = self.matrix.clone() else {
-            let mut separators = table::SEPARATORS.iter().filter(|_| self.found.means.is_empty());
-            let header = separators
-                .find_map(|&(mark, _)| Some((mark, observables_of_one_party(cells_of(line, mark))?)));
-            self.matrix = header.filter(|(_, columns)| self.term(&columns[0]).is_ok());
-            return Ok(self.matrix.is_some());
-        };
-        let cells: Vec<String> = cells_of(line, separator).into_iter().skip_while(String::is_empty).collect();
-        let Some((row, means)) = cells.split_first().filter(|(row, _)| is_product(row) && !row.contains('='))
-        else {
+    /// Takes a line if it is the header or a row of a table whose header gives the products.
+    fn table_line(&mut self, number: u64, line: &str) -> Result<bool> {
+        if self.entries.is_empty()
+            && let Some(header) = Header::of(line, |party| party.0 < self.parties)
+        {
+            self.table = Some(header);
+            return Ok(true);
+        }
+        let Some(Some(found)) = self.table.as_mut().map(|table| table.row(line)).transpose()? else {
             return Ok(false);
         };
-        if means.len() > columns.len()
-            || (means.len() < columns.len() && !line.trim_end().ends_with([',', ';']))
-        {
-            let why = format!("the matrix has {} columns, and this row fills {}", columns.len(), means.len());
-            return Err(Error::malformed(why).at_line(number));
-        }
-        for (column, mean) in columns.iter().zip(means).filter(|(_, mean)| !mean.is_empty()) {
-            self.row(number, &[format!("{row}*{column}"), mean.clone()])?;
+        for (product, mean, error) in found {
+            self.add(&product, mean.as_deref(), error.as_deref(), number)?;
         }
         Ok(true)
+    }
+
+    fn add(&mut self, product: &str, mean: Option<&str>, error: Option<&str>, line: u64) -> Result<()> {
+        let no_product = || {
+            Error::malformed(format!("{} is not one product of observables, such as A1*B2", quoted(product)))
+        };
+        let (mean, own_error) = mean.map(mean_and_error).transpose()?.unzip();
+        let error = match (own_error.flatten(), error) {
+            (Some(_), Some(_)) => return Err(Error::malformed("this mean has two errors")),
+            (own, error) => own.or(error.map(uncertainty::error).transpose()?),
+        };
+        self.entries.push(Entry { product: Product::of(product).ok_or_else(no_product)?, mean, error, line });
+        Ok(())
     }
 
     pub fn value(&mut self, value: &Value) -> Result<()> {
@@ -109,61 +131,83 @@ impl<'a> RowReader<'a> {
         match value.as_text() {
             Some(text) => self.row(value.line, &[cleaned(key), cleaned(text)]),
             None if is_product(key) => {
-                Err(Error::malformed(format!("expected one number for {}", quoted(key))).at_line(value.line))
+                let texts = value.entries().iter().filter_map(|(name, value)| Some((name, value.as_text()?)));
+                let (errors, means): (Vec<_>, Vec<_>) = texts.partition(|(name, _)| is_error_name(name));
+                let added = match (&means[..], &errors[..]) {
+                    ([(_, mean)], [(_, error)]) => self.add(key, Some(mean), Some(error), value.line),
+                    _ => Err(Error::malformed(format!(
+                        "expected one number for {}, or {{\"mean\": 0.68, \"error\": 0.01}}",
+                        quoted(key)
+                    ))),
+                };
+                added.map_err(|error| error.at_line(value.line))
+            }
+            None if is_error_name(key) && value.entries().iter().all(|(key, _)| is_product(key)) => {
+                value.entries().iter().try_for_each(|(product, size)| {
+                    self.add(product, None, Some(size.as_text().unwrap_or_default()), size.line)
+                        .map_err(|error| error.at_line(size.line))
+                })
             }
             None => self.value(value),
         }
     }
 
     fn row(&mut self, line: u64, cells: &[String]) -> Result<()> {
-        if let Some((product, mean)) = self.product_and_mean(cells) {
-            let entry = self
-                .term(&cells[product])
-                .and_then(|term| Ok((term, exact(&cells[mean]).map_err(|error| error.at_cell(mean))?)));
-            return entry
-                .and_then(|(term, mean)| self.found.insert(term, mean))
-                .map_err(|error| error.at_line(line));
+        if let Some((product, mean, error)) = self.product_and_mean(cells) {
+            let added =
+                self.add(&cells[product], Some(&cells[mean]), error.map(|error| cells[error].as_str()), line);
+            return added.map_err(|error| error.at_line(line).at_cell(mean));
         }
         let text =
             cells.iter().map(String::as_str).filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(", ");
-        let has_mean = cells.iter().any(|cell| exact(cell).is_ok_and(|mean| mean.abs() <= Surd::from(1)));
-        let is_of_a_party =
-            |cell: &str| self.scenario.parties().any(|party| bare_product(cell).contains(&party.to_string()));
+        let has_mean =
+            cells.iter().any(|cell| mean_and_error(cell).is_ok_and(|(mean, _)| mean.abs() <= Surd::from(1)));
+        let is_of_a_party = |cell: &str| {
+            (0..self.parties).map(Party).any(|party| bare_product(cell).contains(&party.to_string()))
+        };
         let is_faulty_product = |cell: &String| {
             let words = cell.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-            is_product(cell) && (has_mean || is_of_a_party(cell) || !self.found.means.is_empty())
+            let is_numbered = matches!(Product::of(cell), Some(Product::Numbered(_)));
+            is_product(cell) && (has_mean || (is_numbered && is_of_a_party(cell)) || !self.entries.is_empty())
                 || (has_mean && words.into_iter().any(is_product))
         };
         let is_total = cells.iter().any(|cell| table::is_total(cell));
-        let is_mistyped_row = has_mean && !is_total && !self.found.means.is_empty() && self.in_lines;
+        let is_mistyped_row = has_mean && !is_total && !self.entries.is_empty() && self.in_lines;
         if is_mistyped_row || cells.iter().any(is_faulty_product) {
             let why =
                 format!("expected one product and one number, as in `A1*B2 = 0.69`, not {}", quoted(&text));
             return Err(Error::malformed(why).at_line(line));
         }
-        let is_among_rows =
-            !self.found.means.is_empty() && text.contains(|letter: char| letter.is_ascii_digit());
+        let is_among_rows = !self.entries.is_empty() && text.contains(|letter: char| letter.is_ascii_digit());
         if (has_mean || is_among_rows) && !is_total {
             let warning =
                 format!("line {line} has no product such as A1*B2, and is not read: {}", quoted(&text));
-            self.found.warnings.push(warning);
-        } else if self.found.means.is_empty() {
+            self.warnings.push(warning);
+        } else if self.entries.is_empty() {
             self.header = cells.to_vec();
         }
         Ok(())
     }
 
-    /// The places of the one product and the one number of a row. Other cells are notes.
-    fn product_and_mean(&self, cells: &[String]) -> Option<(usize, usize)> {
+    /// The places of the one product and the one number of a row, and of the error that the header names. Other cells are notes.
+    fn product_and_mean(&self, cells: &[String]) -> Option<(usize, usize, Option<usize>)> {
         let is_other = |place: usize| {
             cells.len() == self.header.len()
                 && cells.len() > 2
                 && OTHER_COLUMNS.contains(&self.header[place].to_lowercase().as_str())
                 && (cells[place].parse::<u64>().is_ok() || number::is_date(&cells[place]))
         };
+        let has_header = cells.len() == self.header.len() && cells.len() > 2;
+        let error = self
+            .header
+            .iter()
+            .position(|name| is_error_name(name))
+            .filter(|&place| has_header && !cells[place].is_empty());
         let (mut products, mut means) = (Vec::new(), Vec::new());
-        for (place, cell) in
-            cells.iter().enumerate().filter(|(place, cell)| !cell.is_empty() && !is_other(*place))
+        for (place, cell) in cells
+            .iter()
+            .enumerate()
+            .filter(|(place, cell)| !cell.is_empty() && !is_other(*place) && Some(*place) != error)
         {
             match cell {
                 _ if is_product(cell) => products.push(place),
@@ -172,17 +216,10 @@ impl<'a> RowReader<'a> {
                 _ => return None,
             }
         }
-        if let ([product], [mean]) = (&products[..], &means[..]) { Some((*product, *mean)) } else { None }
-    }
-
-    fn term(&self, cell: &str) -> Result<Term> {
-        let expression = parse_expression(&bare_product(cell), self.scenario).map_err(Error::malformed)?;
-        match expression.expanded_terms().map_err(Error::malformed)?.as_slice() {
-            [(term, coefficient)] if **coefficient == Surd::from(1) => Ok(term.clone()),
-            _ => Err(Error::malformed(format!(
-                "{} is not one product of observables, such as A1*B2",
-                quoted(cell)
-            ))),
+        if let ([product], [mean]) = (&products[..], &means[..]) {
+            Some((*product, *mean, error))
+        } else {
+            None
         }
     }
 }
@@ -194,26 +231,24 @@ fn cells(line: &str, separator: u8) -> Vec<String> {
         return cells_of(line, separator);
     }
     let words = cells_of(line, b' ');
+    let numbers = words.iter().rev().take_while(|word| number::is_meant_as_number(word)).count();
     match &words[..] {
-        [product @ .., mean] if number::is_meant_as_number(mean) => vec![product.join(" "), mean.clone()],
+        _ if numbers > 0 => {
+            [&[words[..words.len() - numbers].join(" ")], &words[words.len() - numbers..]].concat()
+        }
         [mean, product @ ..] if number::is_meant_as_number(mean) => vec![mean.clone(), product.join(" ")],
         _ => words,
     }
 }
 
-/// The header of a matrix, such as `B1`, `B2`, without its corner.
-fn observables_of_one_party(mut cells: Vec<String>) -> Option<Vec<String>> {
-    let party =
-        |cell: &String| is_product(cell).then(|| cell.replace(|letter: char| !letter.is_alphabetic(), ""));
-    let corner =
-        cells.iter().take_while(|cell| !is_product(cell) && !number::is_meant_as_number(cell)).count();
-    let columns = cells.split_off(corner);
-    let first = party(columns.first()?).filter(|name| name.len() == 1 && columns.len() > 1)?;
-    columns.iter().all(|cell| party(cell).as_ref() == Some(&first)).then_some(columns)
-}
-
-/// A number between −1 and 1 has no thousands, so a comma in it is a decimal one.
-fn exact(cell: &str) -> Result<Surd> {
-    let spelled = number::spelled(cell, Some(if cell.contains(',') { '.' } else { ',' }))?;
-    parse_number(&spelled).map_err(|error| Error::malformed(format!("{}: {error}", quoted(cell))))
+/// A line with `E(a*b)` for `E(a, b)` and `E(a; b)`, so that no separator parts a product.
+fn without_inner_commas(line: &str) -> String {
+    let mut pieces = line.split("E(");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| {
+        let (inside, rest) = piece.split_at(piece.find(')').unwrap_or(0));
+        let parts: Vec<&str> =
+            inside.split(if inside.contains(';') { ';' } else { ',' }).map(str::trim).collect();
+        text + "E(" + &parts.join("*") + rest
+    })
 }

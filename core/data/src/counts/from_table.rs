@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use super::diagnosis::{PROBABILITIES, is_probability};
 use super::layout::Layout;
 use super::options::Options;
+use super::runs::Runs;
 use super::tally::{Key, Tally};
 use super::transcript::{Transcript, speaks_of_coincidences};
 use crate::error::quoted;
@@ -18,7 +20,7 @@ const NOT_COUNTS: [&str; 8] = ["-", "trial", "round", "shot", "index", "id", "ti
 
 /// Reads every row.
 pub(super) fn read(table: Table, layout: &Layout, options: &Options) -> Result<Transcript> {
-    let mut above = table.head.0.iter().take_while(|(number, _)| *number < layout.start);
+    let mut above = table.head.lines.iter().take_while(|(number, _)| *number < layout.start);
     // `C+-` is the usual name of a column of coincidences.
     let names = &layout.columns.names;
     let has_coincidences = above.any(|(_, line)| speaks_of_coincidences(line))
@@ -26,7 +28,9 @@ pub(super) fn read(table: Table, layout: &Layout, options: &Options) -> Result<T
         || layout.columns.wide.iter().any(|(column, _)| {
             names[*column].strip_prefix(['c', 'C']).is_some_and(|rest| !rest.starts_with(['o', 'O']))
         });
+    let (names, used) = (layout.file_names(), layout.columns.used().collect::<Vec<_>>());
     let mut rows = RowReader {
+        runs: Runs::new(&names, (0..names.len()).filter(|column| !used.contains(column)), true, options)?,
         layout,
         // Between commas, a comma inside a quoted number is not a decimal mark.
         thousands: options.thousands.or((layout.separator == b',').then_some(',')),
@@ -36,7 +40,7 @@ pub(super) fn read(table: Table, layout: &Layout, options: &Options) -> Result<T
         cells: Vec::new(),
         rows: 0,
         last_settings: Vec::new(),
-        runs: 0,
+        stretches: 0,
         last_count: None,
         counts_step_by_one: true,
         first_rounded: None,
@@ -73,6 +77,7 @@ fn open_quote(line: u64) -> Error {
 
 struct RowReader<'a> {
     layout: &'a Layout,
+    runs: Runs<'a>,
     thousands: Option<char>,
     /// The cells that a row must have.
     width: usize,
@@ -82,7 +87,7 @@ struct RowReader<'a> {
     rows: u64,
     last_settings: Vec<u8>,
     /// The number of stretches of rows with the same settings.
-    runs: u64,
+    stretches: u64,
     last_count: Option<u64>,
     counts_step_by_one: bool,
     /// The first line with a count such as `1.23E+05`.
@@ -129,15 +134,18 @@ impl RowReader<'_> {
             number::count(cell(column), self.thousands)
                 .map_err(|error| error.at_line(number).at_cell(*column))
         };
+        let any_cell = |column: usize| cells.get(column).map_or("", |cell| &line[cell.clone()]);
+        let Some(group) = self.runs.group(any_cell)? else { return Ok(true) };
         self.rows += 1;
-        self.key.set_settings(columns.settings.iter().map(cell));
+        self.key.set_settings(group, columns.settings.iter().map(cell));
+        self.runs.observe(any_cell, self.key.bytes());
         if !self.key.bytes().iter().eq(&self.last_settings) {
             self.last_settings.clear();
             self.last_settings.extend(self.key.bytes());
-            self.runs += 1;
+            self.stretches += 1;
         }
         for (column, outcomes) in &columns.wide {
-            self.key.set_settings(columns.settings.iter().map(cell));
+            self.key.set_settings(group, columns.settings.iter().map(cell));
             self.key.add_outcomes([outcomes.as_str()].into_iter());
             self.tally.add(&self.key, count(column)?, number)?;
         }
@@ -196,7 +204,11 @@ impl RowReader<'_> {
         let mut ignored = columns.ignored();
         ignored.retain(|name| !NOT_COUNTS.iter().any(|known| name.eq_ignore_ascii_case(known)));
         let named_alike = |name: &&str| name.to_lowercase().replace("counter", "").contains("count");
+        if is_log && self.rows == self.tally.distinct() && ignored.iter().any(|name| is_probability(name)) {
+            return Err(Error::malformed(PROBABILITIES));
+        }
         if is_log
+            && self.rows > 0
             && !ignored.is_empty()
             && (self.rows == self.tally.distinct() || ignored.iter().any(named_alike))
         {
@@ -248,15 +260,24 @@ impl RowReader<'_> {
                 "each row counts as one trial, and no row repeats: is a column of counts missing?".into(),
             );
         }
-        Ok(Transcript {
+        if columns.lacks_outcomes() {
+            warnings.push(
+                "some combinations of outcomes have no column, and count as never seen: is a column missing?"
+                    .into(),
+            );
+        }
+        let repeats = self.tally.additions > self.tally.distinct();
+        let mut transcript = Transcript {
             warnings,
             rows: self.tally.into_rows(),
             notes,
             unnamed_columns: self.layout.unnamed,
             is_table: true,
             has_coincidences,
-            is_sorted_log: is_log && self.runs * SORTED_RUN < self.rows,
+            is_sorted_log: is_log && self.stretches * SORTED_RUN < self.rows,
             ..Transcript::default()
-        })
+        };
+        self.runs.finish(&mut transcript, is_log, repeats);
+        Ok(transcript)
     }
 }

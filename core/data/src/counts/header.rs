@@ -1,11 +1,20 @@
 //! From the names of columns to what they hold.
 
+use std::collections::BTreeSet;
+
 use bellspec_exact::Party;
 
 use crate::error::quoted;
 use crate::listed;
 
-const SETTING_WORDS: [&str; 11] = [
+const SETTING_WORDS: [&str; 18] = [
+    "measurement",
+    "observable",
+    "polariser",
+    "polarizer",
+    "theta",
+    "hwp",
+    "pol",
     "measurementsetting",
     "measurementbasis",
     "setting",
@@ -90,6 +99,15 @@ impl Columns {
             keys.iter().enumerate().filter_map(|(column, key)| Some((owner(key)?, column))).collect()
         };
         let (mut settings, mut outcomes) = (owners(setting_owner), owners(outcome_owner));
+        if settings.is_empty() {
+            settings = owners(angle_owner);
+        }
+        // The name of a column for all parties yields to a plainer one: an `angle` beside a `setting` is swept.
+        if settings.iter().filter(|(owner, _)| owner.is_none()).count() > 1 {
+            settings.retain(|&(owner, column)| {
+                owner.is_some() || !["angle", "label", "observable"].contains(&keys[column].as_str())
+            });
+        }
         let parties = parties.unwrap_or_else(|| parties_named(names, &settings, &outcomes));
         // `C+-` holds coincidences, and not the outcomes of party C.
         outcomes.retain(|&(_, column)| wide_outcomes(&names[column], parties).is_none());
@@ -154,6 +172,20 @@ impl Columns {
         self.settings.iter().chain(&self.outcomes).chain(&self.count).chain(wide).copied()
     }
 
+    /// Whether some combination of the outcomes has no column of counts.
+    pub fn lacks_outcomes(&self) -> bool {
+        let Some((_, first)) = self.wide.first() else { return false };
+        let seen = |party: usize| {
+            self.wide
+                .iter()
+                .map(|(_, outcomes)| outcomes.as_bytes()[party])
+                .collect::<BTreeSet<_>>()
+                .len()
+                .max(2)
+        };
+        (0..first.len()).map(seen).fold(1, usize::saturating_mul) > self.wide.len()
+    }
+
     /// The names of the others.
     pub fn ignored(&self) -> Vec<&str> {
         let mut names: Vec<&str> = self.names.iter().map(String::as_str).collect();
@@ -207,6 +239,25 @@ pub(super) fn setting_columns<'a>(
     in_order(owned, parties, "settings", &names).ok().filter(|columns| columns.len() == parties)
 }
 
+/// The places of the names that give each party's outcome, if all of them do.
+pub(super) fn outcome_columns(names: &[String], parties: Option<usize>) -> Option<Vec<usize>> {
+    let owned =
+        names.iter().enumerate().map(|(column, name)| Some((Some(outcome_owner(&key(name))??), column)));
+    in_order(owned.collect::<Option<_>>()?, parties.unwrap_or(names.len()), "outcomes", names)
+        .ok()
+        .filter(|columns| columns.len() > 1)
+}
+
+/// Whether a column holds the outcomes of all parties.
+pub(super) fn is_outcome_name(name: &str) -> bool {
+    outcome_owner(&key(name)) == Some(None)
+}
+
+pub(super) fn is_count_name(name: &str) -> bool {
+    let key = key(name);
+    COUNT_WORDS.contains(&key.strip_suffix('s').unwrap_or(&key)) || WEAK_COUNT_WORDS.contains(&key.as_str())
+}
+
 fn in_order(
     mut columns: Vec<(Owner, usize)>,
     parties: usize,
@@ -257,10 +308,16 @@ fn key(name: &str) -> String {
 
 fn setting_owner(key: &str) -> Option<Owner> {
     match key {
-        "xy" | "xyz" => Some(None),
+        "xy" | "xyz" | "pauli" => Some(None),
+        // Alone, these name what a sweep varies.
+        "theta" | "hwp" | "pol" | "polariser" | "polarizer" | "measurement" => None,
         _ if key.len() == 1 => SETTING_LETTERS.find(key).map(Some),
         _ => owner_beside(key, &SETTING_WORDS, &['x', 's']),
     }
+}
+
+fn angle_owner(key: &str) -> Option<Owner> {
+    [["alpha", "α"], ["beta", "β"], ["gamma", "γ"]].iter().position(|names| names.contains(&key)).map(Some)
 }
 
 fn outcome_owner(key: &str) -> Option<Owner> {
@@ -303,12 +360,13 @@ fn named_party(key: &str) -> Option<usize> {
     NAMES.iter().position(|names| names.contains(&key))
 }
 
-/// The outcomes in a name such as `N+-`, `C_01` or `Npm`.
-fn wide_outcomes(name: &str, parties: usize) -> Option<String> {
-    let name: String = name.to_lowercase().chars().filter(|letter| !" _(),[]".contains(*letter)).collect();
-    let outcomes =
-        ["counts", "count", "n", "c"].iter().find_map(|word| name.strip_prefix(word)).unwrap_or(&name);
-    let outcomes = outcomes.replace('p', "+").replace('m', "-");
+/// The outcomes in a name such as `N+-`, `C_01`, `|01>`, `Npm` or `HV`.
+pub(super) fn wide_outcomes(name: &str, parties: usize) -> Option<String> {
+    let name: String =
+        name.to_lowercase().chars().filter(|letter| !" _(),[]{}|>⟩".contains(*letter)).collect();
+    let words = ["coincidences", "coinc", "counts", "count", "cc", "n", "c"];
+    let outcomes = words.iter().find_map(|word| name.strip_prefix(word)).unwrap_or(&name);
+    let outcomes = outcomes.replace(['p', 'h'], "+").replace(['m', 'v'], "-");
     let alike = outcomes.bytes().all(|byte| byte.is_ascii_digit())
         || outcomes.bytes().all(|byte| b"+-".contains(&byte));
     (alike && outcomes.len() == parties).then_some(outcomes)

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use bellspec_exact::{Party, Spec};
 
-use super::label::{Outcomes, setting_tokens};
+use super::label::{Outcomes, in_natural_order, setting_tokens};
 use super::naming::{Meaning, Naming};
 use super::options::{Options, Order};
 use super::record::Counts;
@@ -78,6 +78,8 @@ impl Transcript {
     /// # Errors
     /// If there is none: at the first row that the nearest convention does not fit.
     pub fn readings(&self, spec: &Spec, options: &Options) -> Result<Readings<'_>> {
+        let angles = (self.has_angles && options.setting_names.is_none()).then(|| self.angles());
+        let options = &Options { setting_names: angles.as_deref().or(options.setting_names), ..*options };
         let read = |rows: &[Row]| readings_of(rows, spec, options, self.is_table);
         let mut readings = read(&self.rows);
         if self.unnamed_columns
@@ -89,6 +91,14 @@ impl Transcript {
         Ok(Readings { transcript: self, readings: readings? })
     }
 
+    /// Each party's angles, in ascending order.
+    fn angles(&self) -> Vec<Vec<String>> {
+        let own = |party: usize| {
+            in_natural_order(&self.rows.iter().map(|row| row.settings[party].as_str()).collect())
+        };
+        (0..self.rows[0].settings.len()).map(own).collect()
+    }
+
     /// The experiment with these readings. A note on a choice that is still open ends with `if_open`.
     pub(super) fn experiment(&self, readings: &[Reading], if_open: &str) -> Experiment {
         let first = &readings[0];
@@ -97,7 +107,7 @@ impl Transcript {
             let open = readings.iter().any(|other| other.choices[question] != *choice);
             notes.push(format!("{choice}{}", if open { if_open } else { "" }));
         }
-        warnings.extend(first.has_bit_strings.then(|| CHIP_WARNING.to_owned()));
+        warnings.extend((first.has_bit_strings || self.is_from_processor).then(|| CHIP_WARNING.to_owned()));
         let different = readings.iter().filter(|other| other.counts != first.counts);
         Experiment {
             readings: readings.iter().map(|reading| reading.counts.clone()).collect(),

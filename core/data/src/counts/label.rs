@@ -1,5 +1,8 @@
 //! From one string for all parties, such as `XXY` or `011`, to one token for each.
 
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+
 use bellspec_exact::Party;
 
 use super::options::{Options, Order};
@@ -84,15 +87,60 @@ pub(super) fn splittings(label: &str) -> [Vec<String>; 4] {
         .map(|pieces| pieces.into_iter().map(str::to_owned).collect())
 }
 
+/// The label in a name that may be one, or may name a circuit or a run: `XXY` of `mermin_XXY`, and none of `circuit-12`.
+pub(super) fn as_settings(name: &str) -> Option<String> {
+    const INTRODUCTIONS: [&str; 9] =
+        ["setting", "settings", "basis", "bases", "counts", "chsh", "bell", "mermin", "ghz"];
+    let is_word = |word: &str| {
+        let letters: Vec<char> = word.chars().filter(|letter| letter.is_alphabetic()).collect();
+        let is_of =
+            |allowed: &str| letters.iter().all(|letter| allowed.contains(letter.to_ascii_lowercase()));
+        let is_parties = "abcdefgh".starts_with(&String::from_iter(&letters).to_lowercase());
+        let is_long = word.split(|letter: char| !letter.is_alphabetic()).any(|run| run.len() > 1);
+        INTRODUCTIONS.contains(&word.to_lowercase().as_str())
+            || (is_long && !is_of("xyziwvh") && !is_parties && word.contains(char::is_lowercase))
+    };
+    let name = with_primes(name);
+    let parts: Vec<&str> = name.split_inclusive(['_', '-', ' ', ':']).collect();
+    let bare = |part: &str| part.trim_end_matches(['_', '-', ' ', ':']).to_owned();
+    let start = parts.iter().take_while(|part| is_word(&bare(part))).count();
+    let length = parts[start..].iter().take_while(|part| !is_word(&bare(part))).count();
+    let label =
+        if length == parts.len() { name.clone() } else { bare(&parts[start..start + length].concat()) };
+    let is_introduced = start == 0 || INTRODUCTIONS.contains(&bare(parts[start - 1]).to_lowercase().as_str());
+    let is_rest_words = parts[start + length..].iter().all(|part| is_word(&bare(part)));
+    let has_letters = label.chars().filter(|letter| letter.is_alphabetic()).count() > 1;
+    (label.chars().count() > 1 && is_rest_words && (is_introduced || has_letters)).then_some(label)
+}
+
+/// Numbers ascending, and then names by the alphabet, with `m2` before `m10` and `a` before `a'`.
+pub(super) fn in_natural_order(labels: &BTreeSet<&str>) -> Vec<String> {
+    let key = |label: &str| {
+        let stem = label.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        (stem.to_owned(), label.len(), label.to_owned())
+    };
+    let mut labels: Vec<String> = labels.iter().map(|&label| label.to_owned()).collect();
+    labels.sort_by(|one, other| match (number::approximate(one), number::approximate(other)) {
+        (Some(one), Some(other)) => one.total_cmp(&other),
+        (Some(_), None) => Ordering::Less,
+        (None, Some(_)) => Ordering::Greater,
+        (None, None) => key(one).cmp(&key(other)),
+    });
+    labels
+}
+
 /// A setting without the party's name before it: `A2` and `x=2` give `2`.
 pub(super) fn setting_token(party: Party, piece: &str) -> String {
     let piece =
         piece.strip_prefix('\'').and_then(|inner| inner.strip_suffix('\'')).unwrap_or(piece).to_lowercase();
     let name = party.to_string().to_lowercase();
     let variable = ["x=", "y=", "z="].get(party.0).and_then(|variable| piece.strip_prefix(variable));
+    let variable = variable.or_else(|| {
+        piece.strip_prefix(["x", "y", "z"].get(party.0)?).filter(|rest| rest.parse::<u16>().is_ok())
+    });
     let numbered = piece
         .strip_prefix(&name)
-        .map(|rest| rest.trim_start_matches('='))
+        .map(|rest| rest.trim_matches(['=', '_', ' ']))
         .filter(|rest| rest.parse::<u16>().is_ok());
     token(variable.or(numbered).unwrap_or(&piece))
 }

@@ -24,7 +24,41 @@ pub(super) struct Layout {
 impl Layout {
     /// The layout, by the option `columns`, by a header, or else by the number of columns.
     pub fn find(head: &Head, parties: Option<usize>, options: &Options) -> Result<Self> {
-        FirstLines(&head.0).layout(parties, options)
+        FirstLines(&head.lines).layout(parties, options)
+    }
+
+    /// Whether columns named `A` and `B` hold each party's own counts, which are far too large for outcomes.
+    pub fn has_singles_for_outcomes(&self, head: &Head) -> bool {
+        self.columns.outcomes.len() > 1 && self.are_large(&self.columns.outcomes, head)
+    }
+
+    /// Whether a table with no header has counts where its settings would stand.
+    pub fn is_array(&self, head: &Head) -> bool {
+        self.unnamed && self.columns.outcomes.iter().any(|&column| self.are_large(&[column], head))
+    }
+
+    /// Whether one of the first rows has numbers past any outcome in all these columns.
+    fn are_large(&self, columns: &[usize], head: &Head) -> bool {
+        let rows = head.lines.iter().filter(|(number, line)| *number >= self.start && !is_comment(line));
+        rows.take(4).map(|(_, line)| cells_of(line, self.separator)).any(|cells| {
+            let size = |&column: &usize| number::approximate(cells.get(column)?);
+            columns.iter().all(|column| size(column).is_some_and(|size| size > 16.0 || size.fract() != 0.0))
+        })
+    }
+
+    /// The file's own name for each column, which the options `where` and `by` use.
+    pub fn file_names(&self) -> Vec<String> {
+        let is_own =
+            self.header.len() >= self.columns.names.len() && self.columns.names.contains(&"-".into());
+        if is_own {
+            self.header.clone()
+        } else {
+            self.columns
+                .names
+                .iter()
+                .map(|name| if name == "-" { String::new() } else { name.clone() })
+                .collect()
+        }
     }
 }
 
@@ -36,7 +70,7 @@ impl FirstLines<'_> {
             return Err(Error::malformed("the file is empty"));
         }
         if let Some(names) = options.columns {
-            return self.with_given_columns(names, parties);
+            return self.with_given_columns(names, parties, options);
         }
         if let Some(layout) = self.with_header(parties)? {
             return Ok(layout);
@@ -117,7 +151,12 @@ impl FirstLines<'_> {
         Ok(Some(layout))
     }
 
-    fn with_given_columns(&self, names: &[String], parties: Option<usize>) -> Result<Layout> {
+    fn with_given_columns(
+        &self,
+        names: &[String],
+        parties: Option<usize>,
+        options: &Options,
+    ) -> Result<Layout> {
         let columns = Columns::from_names(names, parties).map_err(|why| {
             Error::malformed(match why {
                 NoHeader::Unfit(why) => format!("the option `columns`: {why}"),
@@ -126,7 +165,9 @@ impl FirstLines<'_> {
                 }
             })
         })?;
-        if let Some(unknown) = columns.ignored().into_iter().find(|name| *name != "-") {
+        let is_of_runs =
+            |name: &str| options.by == Some(name) || options.r#where.iter().any(|(own, _)| own == name);
+        if let Some(unknown) = columns.ignored().into_iter().find(|name| *name != "-" && !is_of_runs(name)) {
             return Err(Error::malformed(format!(
                 "the option `columns`: {} is not known: write - for a column to skip",
                 quoted(unknown)
@@ -168,7 +209,7 @@ impl FirstLines<'_> {
 }
 
 /// The ways to read a line as names. Between spaces a name may have two words, as `Input Alice` has.
-fn spellings(line: &str) -> impl Iterator<Item = (u8, Vec<String>)> {
+pub(super) fn spellings(line: &str) -> impl Iterator<Item = (u8, Vec<String>)> {
     let text = cleaned(line);
     let line = if is_comment(line) { commented(&text) } else { line };
     let words = cells_of(line, b' ');

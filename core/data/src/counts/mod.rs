@@ -1,4 +1,4 @@
-//! The counts of an experiment, from a table of counts, a log of trials or JSON.
+//! The counts of an experiment, from a table, a log of trials, a workbook, JSON or notes.
 //!
 //! A file is read once, into a [`Transcript`] that adds up its rows by their spelling. Only then do the
 //! spellings get a meaning for a spec, so one transcript can be tried with several specs. Every convention
@@ -15,6 +15,9 @@
 //! # Ok::<(), bellspec_data::Error>(())
 //! ```
 
+mod angles;
+mod array;
+mod diagnosis;
 mod from_table;
 mod from_tree;
 mod header;
@@ -25,19 +28,22 @@ mod naming;
 mod options;
 mod record;
 mod recorded;
+mod reshape;
+mod runs;
+mod sets;
+mod setting_bits;
+mod sheets;
+mod source;
 mod tally;
 mod transcript;
 
 use std::io::Read;
 
-use bellspec_text::Encoding;
-
 pub use self::interpret::{Experiment, Readings};
-use self::layout::Layout;
 pub use self::options::{Options, Order};
 pub use self::record::{Counts, Histogram, OTHER_SETTING, settings_name};
+use self::source::Source;
 pub use self::transcript::Transcript;
-use crate::formats::Document;
 use crate::{Error, Result};
 
 impl Transcript {
@@ -58,26 +64,12 @@ impl Transcript {
     }
 
     fn read_for(bytes: impl Read, parties: Option<usize>, options: &Options) -> Result<Self> {
-        let document = Document::open(bytes, |head| Layout::find(head, parties, options).is_ok())?;
-        let (encoding, mut transcript) = match document {
-            Document::Table(table) => {
-                let layout = Layout::find(&table.head, parties, options)?;
-                if options.settings.is_some() {
-                    let why = "the option `settings` labels the counts of a JSON file, and this is a table";
-                    return Err(Error::malformed(why));
-                }
-                (table.encoding(), from_table::read(table, &layout, options)?)
-            }
-            Document::Tree(_) if options.columns.is_some() => {
-                return Err(Error::malformed("the option `columns` is for a table, and this is JSON"));
-            }
-            Document::Tree(tree) => (tree.encoding, from_tree::read(&tree, parties, options)?),
-        };
-        if encoding != Encoding::Utf8 {
-            transcript.notes[0] += &format!(", in {}", encoding.name());
+        let mut transcript = Source { parties, options }.read(bytes)?;
+        if !transcript.has_trials() {
+            return Err(transcript.no_match.unwrap_or_else(|| Error::malformed("the file holds no trials")));
         }
-        if transcript.rows.iter().all(|row| row.count == 0) {
-            return Err(Error::malformed("the file holds no trials"));
+        if let Some(bits) = options.setting_bits {
+            setting_bits::take(&mut transcript, bits, parties, options)?;
         }
         Ok(Self { parties, ..transcript })
     }

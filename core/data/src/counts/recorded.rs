@@ -1,19 +1,20 @@
 //! The counts in a file's own scenario: its labels, in their natural order, are the settings and the outcomes.
 
-use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use bellspec_exact::{Party, Scenario, Setting};
 
 use super::interpret::{Experiment, INTERLEAVED, QUESTIONS, Reading, direction_of_labels, interleaved};
-use super::label::{Outcomes, setting_token, setting_tokens, splittings, token};
+use super::label::{
+    Outcomes, as_settings, in_natural_order, setting_token, setting_tokens, splittings, token,
+};
 use super::naming::{Naming, by_party};
 use super::options::Options;
 use super::record::{Counts, OTHER_SETTING};
 use super::tally::Row;
 use super::transcript::Transcript;
 use crate::error::quoted;
-use crate::{Error, Result, listed, number};
+use crate::{Error, Result, listed};
 
 /// A party's labels, in order.
 type Labels = Vec<String>;
@@ -74,10 +75,9 @@ fn party_count(rows: &[Row], options: &Options) -> Result<usize> {
     let Row { settings, outcomes, line, .. } = &rows[0];
     let stated = [settings.len(), outcomes.len(), options.bits.map_or(0, <[_]>::len)];
     let pieces = || splittings(&settings[0]).iter().map(Vec::len).find(|&pieces| pieces > 1);
-    let is_word =
-        |label: &str| label.contains(|letter: char| letter.is_lowercase() && !"abcdxyziwv".contains(letter));
     let parties = stated.into_iter().find(|&parties| parties > 1);
-    let parties = parties.or_else(|| pieces().filter(|_| !is_word(&crate::table::with_primes(&settings[0]))));
+    let is_clear = || as_settings(&settings[0]).is_some() || splittings(&settings[0])[0].len() > 1;
+    let parties = parties.or_else(|| pieces().filter(|_| is_clear()));
     parties.filter(|&parties| parties <= Scenario::MAX_PARTIES).ok_or_else(|| {
         let why = format!(
             "the label {} does not give each party's setting: label the counts as in `12` or `XXY`",
@@ -214,22 +214,6 @@ fn outcome_labels(seen: &[Vec<BTreeSet<&str>>], options: &Options) -> Result<Vec
         }
     };
     Ok(seen.iter().map(own).collect())
-}
-
-/// Numbers ascending, and then names by the alphabet, with `m2` before `m10` and `a` before `a'`.
-pub(super) fn in_natural_order(labels: &BTreeSet<&str>) -> Labels {
-    let key = |label: &str| {
-        let stem = label.trim_end_matches(|letter: char| letter.is_ascii_digit());
-        (stem.to_owned(), label.len(), label.to_owned())
-    };
-    let mut labels: Labels = labels.iter().map(|&label| label.to_owned()).collect();
-    labels.sort_by(|one, other| match (number::approximate(one), number::approximate(other)) {
-        (Some(one), Some(other)) => one.total_cmp(&other),
-        (Some(_), None) => Ordering::Less,
-        (None, Some(_)) => Ordering::Greater,
-        (None, None) => key(one).cmp(&key(other)),
-    });
-    labels
 }
 
 /// Tokens are in lower case, and bases such as X or H are known by their capitals.

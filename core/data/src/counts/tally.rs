@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::runs::Group;
 use crate::table::cleaned;
 use crate::{Error, Result};
 
@@ -21,9 +22,10 @@ const SETTINGS_END: u8 = b'\r';
 pub(super) struct Key(Vec<u8>);
 
 impl Key {
-    /// Starts again with these settings.
-    pub fn set_settings<'a>(&mut self, cells: impl Iterator<Item = &'a str>) {
+    /// Starts again with this group and these settings.
+    pub fn set_settings<'a>(&mut self, group: Group, cells: impl Iterator<Item = &'a str>) {
         self.0.clear();
+        self.0.extend(group.to_le_bytes());
         self.add_outcomes(cells);
         self.0.push(SETTINGS_END);
     }
@@ -51,6 +53,7 @@ pub(super) struct Row {
     pub count: u64,
     /// Where it first stands.
     pub line: u64,
+    pub group: Group,
 }
 
 #[derive(Default)]
@@ -90,7 +93,7 @@ impl Tally {
             self.entries.into_iter().map(|(key, (count, line))| (line, key, count)).collect();
         entries.sort_unstable();
         let row = |(line, key, count): (u64, Box<[u8]>, u64)| {
-            let mut parts = key.splitn(2, |&byte| byte == SETTINGS_END).map(|part| {
+            let mut parts = key[size_of::<Group>()..].splitn(2, |&byte| byte == SETTINGS_END).map(|part| {
                 let cells = part.strip_suffix(&[CELL_END]).unwrap_or(part).split(|&byte| byte == CELL_END);
                 cells.map(|cell| cleaned(&String::from_utf8_lossy(cell))).collect()
             });
@@ -99,6 +102,7 @@ impl Tally {
                 outcomes: parts.next().unwrap_or_default(),
                 count,
                 line,
+                group: Group::from_le_bytes([key[0], key[1]]),
             }
         };
         entries.into_iter().map(row).collect()

@@ -4,16 +4,14 @@
 
 use std::collections::BTreeSet;
 
-use bellspec_text::{Encoding, LINE_ENDS};
+use bellspec_text::LINE_ENDS;
 
-use super::{Document, Match, Text};
+use super::Match;
 use crate::error::quoted;
 use crate::table::is_comment;
 use crate::tree::{Kind, Tree, Value};
 use crate::{Error, Result};
 
-/// The largest file, in bytes. Unlike a table, it is held in memory.
-const MAX_SIZE: usize = 64 << 20;
 /// The deepest nesting of brackets.
 const MAX_DEPTH: usize = 64;
 /// The most values in one file.
@@ -22,20 +20,11 @@ const MAX_VALUES: usize = 10_000_000;
 /// Calls that Python prints around a number, and that leave it as it is.
 const NUMBER_TYPES: [&str; 5] = ["int", "uint", "float", "decimal", "array"];
 
+/// What stands for an argument with a keyword, until its call drops it.
+const KEYWORD: &str = "keyword=";
+
 pub(super) fn recognise(beginning: &str) -> Match {
     start(beginning).map_or(Match::No, |(_, found)| found)
-}
-
-pub(super) fn read(text: Text) -> Result<Document> {
-    let encoding = text.encoding();
-    let text = text.into_string(MAX_SIZE).map_err(|error| match error.kind() {
-        std::io::ErrorKind::FileTooLarge => Error::too_large(format!(
-            "the limit for JSON is {} MiB. A table may have any size",
-            MAX_SIZE >> 20
-        )),
-        _ => error.into(),
-    })?;
-    Ok(Document::Tree(Tree { encoding, ..parse(&text)? }))
 }
 
 /// The values of a text: usually one, or one for each line.
@@ -48,7 +37,20 @@ pub(crate) fn parse(text: &str) -> Result<Tree> {
         values.push(parser.value(0)?);
         let _ = parser.take(',') || parser.take(';');
     }
-    Ok(Tree { values, preamble: before.trim().to_owned(), encoding: Encoding::Utf8 })
+    Ok(Tree { preamble: before.trim().to_owned(), ..Tree::new(values, "JSON") })
+}
+
+/// The value that a text on this line begins with, the text after it, and the line on which that stands.
+pub(super) fn first_value(text: &str, line: u64) -> Result<(Value, &str, u64)> {
+    let mut parser = Parser { rest: text, line, values: 0 };
+    Ok((parser.value(0)?, parser.rest, parser.line))
+}
+
+/// The value that fills a text on this line.
+pub(super) fn one_value(text: &str, line: u64) -> Result<Value> {
+    let mut parser = Parser { rest: text, line, values: 0 };
+    let value = parser.value(0)?;
+    if parser.peek().is_some() { Err(parser.expected("the end of the cell")) } else { Ok(value) }
 }
 
 /// Where the values begin. That is sure if only comments and a `name =` stand before a map or a list of
@@ -105,6 +107,8 @@ impl Parser<'_> {
             Some('\'') => self.string(&['\''])?,
             Some('“' | '”') => self.string(&['“', '”'])?,
             Some('‘' | '’') => self.string(&['‘', '’'])?,
+            // Python prints a class or a member of an enumeration in this way.
+            Some('<') => self.string(&['>'])?,
             _ => return self.word(depth),
         };
         Ok(Value { line, kind })
@@ -122,6 +126,16 @@ impl Parser<'_> {
                 return Err(self.expected("a value"));
             }
             self.rest = &self.rest[word.len()..];
+            // A keyword, as in `dtype=int64`, says nothing of the data.
+            if depth > 0
+                && is_outermost
+                && word.starts_with(char::is_alphabetic)
+                && let Some(rest) = self.rest.strip_prefix('=')
+            {
+                self.rest = rest;
+                self.value(depth + 1)?;
+                return Ok(Value::text(KEYWORD, line));
+            }
             if word.is_empty() || !self.rest.starts_with('(') {
                 return Ok(Value {
                     line,
@@ -129,6 +143,7 @@ impl Parser<'_> {
                 });
             }
             let mut arguments = self.items(')', |parser| parser.value(depth + 1))?;
+            arguments.retain(|argument| !matches!(argument.as_text(), Some(KEYWORD | "class 'int'")));
             let name = word
                 .rsplit('.')
                 .next()

@@ -78,6 +78,14 @@ pub(crate) fn with_primes(label: &str) -> String {
     spellings.iter().fold(label.replace('″', "''"), |label, prime| label.replace(prime, "'"))
 }
 
+/// The runs of letters in a name, in lower case.
+pub(crate) fn words_of(name: &str) -> Vec<String> {
+    name.split(|letter: char| !letter.is_alphabetic())
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -51,6 +51,13 @@ pub(crate) fn is_blank(line: &str) -> bool {
     cleaned(line).chars().all(filler)
 }
 
+/// Whether a line is the rule under a header in Markdown.
+pub(crate) fn is_rule(line: &str) -> bool {
+    line.bytes().all(|byte| b"|-: \t".contains(&byte))
+        && line.contains('|')
+        && (line.contains("--") || line.contains("-|") || line.contains(":-"))
+}
+
 /// Whether a cell names a row or a column of sums.
 pub(crate) fn is_total(cell: &str) -> bool {
     TOTAL_WORDS.contains(&cleaned(cell).trim_end_matches(':').to_lowercase().as_str())

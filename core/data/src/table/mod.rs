@@ -7,8 +7,8 @@ use std::io::Read;
 
 use bellspec_text::{Encoding, Reader};
 
-pub(crate) use self::cell::{SEPARATORS, cells_of, cleaned, split, with_primes};
-pub(crate) use self::line::{commented, is_blank, is_comment, is_total, unwrapped, without_remark};
+pub(crate) use self::cell::{SEPARATORS, cells_of, cleaned, split, with_primes, words_of};
+pub(crate) use self::line::{commented, is_blank, is_comment, is_rule, is_total, unwrapped, without_remark};
 use crate::{Error, Result};
 
 /// The longest line of a table that is read as a stream, in bytes.
@@ -21,12 +21,20 @@ const MAX_HELD: usize = 16 << 20;
 /// A line with its number in the file.
 pub(crate) type Line = (u64, String);
 
-/// The first lines of a table that are not blank.
-pub(crate) struct Head(pub Vec<Line>);
+/// The beginning of a table.
+pub(crate) struct Head {
+    /// The first lines that are not blank.
+    pub lines: Vec<Line>,
+    /// The number of rules such as `|---|---|`.
+    pub rules: usize,
+    /// Whether the text is short enough to have been seen whole.
+    pub is_whole: bool,
+}
 
 impl Head {
-    pub fn new(beginning: &str) -> Self {
-        Self(filled_lines(beginning).take(MAX_HEAD_LINES).collect())
+    pub fn new(beginning: &str, is_whole: bool) -> Self {
+        let rules = bellspec_text::lines(beginning).filter(|line| is_rule(line)).count();
+        Self { lines: filled_lines(beginning).take(MAX_HEAD_LINES).collect(), rules, is_whole }
     }
 }
 
@@ -53,9 +61,14 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
+    /// The whole text of a table that is small enough to hold.
+    pub fn into_text(self) -> Result<String> {
+        Ok(self.text.into_string(MAX_HELD)?)
+    }
+
     /// All the lines that are not blank, for a table that is small enough to look at as a whole.
     pub fn into_lines(self, limit: usize) -> Result<Vec<Line>> {
-        let lines: Vec<_> = filled_lines(&self.text.into_string(MAX_HELD)?).take(limit + 1).collect();
+        let lines: Vec<_> = filled_lines(&self.into_text()?).take(limit + 1).collect();
         match lines.get(limit) {
             Some(_) => Err(Error::too_large(format!("the table has more than the limit of {limit} lines"))),
             None => Ok(lines),
@@ -63,7 +76,8 @@ impl<'a> Table<'a> {
     }
 }
 
-fn filled_lines(text: &str) -> impl Iterator<Item = Line> {
+/// The lines of a text that are not blank.
+pub(crate) fn filled_lines(text: &str) -> impl Iterator<Item = Line> {
     let lines = (1..).zip(bellspec_text::lines(text)).filter(|(_, line)| !is_blank(line));
     lines.map(|(number, line)| (number, unwrapped(line).to_owned()))
 }
