@@ -1,13 +1,13 @@
 //! The one reader of bellspec's data files: counts, correlators and tables of coefficients.
 //!
 //! ```text
-//! bytes → text → a table or a tree → counts, correlators or coefficients
+//! bytes → a table, a tree or several sheets → counts, correlators or coefficients
 //! ```
 //!
 //! | step | module |
 //! |---|---|
 //! | encodings and line ends | the crate `bellspec-text` |
-//! | which format a text has | `formats`, with one module for each |
+//! | which format a file has | `formats`, with one module for each |
 //! | separators, quotes, comments, blank rows and totals | `table` |
 //! | nested lists and maps | `tree` |
 //! | numbers as people type them | `number` |

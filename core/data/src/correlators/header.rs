@@ -3,9 +3,9 @@
 use bellspec_exact::Party;
 
 use super::product::{is_product, party_of};
-use super::uncertainty::is_error_name;
+use super::uncertainty::{is_error_name, mean_and_error};
 use crate::error::quoted;
-use crate::table::{SEPARATORS, cells_of, words_of};
+use crate::table::{SEPARATORS, cells_of, is_total, words_of};
 use crate::{Error, Result, number};
 
 /// A product with the text of its mean, or of its error, or of both.
@@ -83,12 +83,18 @@ impl Header {
                 Ok(Some(known.map(|(column, mean)| (product(column), Some(mean.clone()), None)).collect()))
             }
             Shape::Row(names, has_means) => {
-                if cells.iter().any(|cell| is_product(cell))
+                if cells.first().is_some_and(|first| is_total(first))
+                    || cells.iter().skip(1).any(|cell| is_product(cell))
                     || cells.iter().filter(|cell| number::is_meant_as_number(cell)).count() < 2
                 {
                     return Ok(None);
                 }
                 // A printed table has no name over the labels of its rows.
+                if cells.len() > names.len()
+                    && cells.last().is_some_and(|last| !number::is_meant_as_number(last))
+                {
+                    cells.pop();
+                }
                 let extra = cells.len().saturating_sub(names.len());
                 if extra > usize::from(self.separator == b' ' || !number::is_meant_as_number(&cells[0]))
                     || (self.separator == b' ' && cells.len() < names.len())
@@ -128,7 +134,12 @@ impl Header {
                     settings.iter().filter_map(|&column| filled(cells.get(column))).collect();
                 let product = format!("E({})", own.join("*"));
                 if own.len() < settings.len() || !is_product(&product) {
-                    return Ok(None);
+                    let has_mean = cells.get(*mean).is_some_and(|cell| {
+                        mean_and_error(cell).is_ok_and(|(mean, _)| mean.abs() <= 1.into())
+                    });
+                    let why =
+                        || Error::malformed(format!("{} does not give each party's setting", quoted(line)));
+                    return if has_mean && !is_total(&cells[0]) { Err(why()) } else { Ok(None) };
                 }
                 let no_mean = || Error::malformed(format!("{} has no mean", quoted(line)));
                 Ok(Some(vec![(
@@ -162,7 +173,9 @@ fn settings(names: &[String]) -> Option<Shape> {
     let means = ["correlator", "correlation", "corr", "mean", "expectation", "ev", "expval"];
     let mean = all().find(|&column| {
         Some(column) != error
-            && (has(column, &means) || names[column] == "E" || names[column].starts_with("E("))
+            && (has(column, &means)
+                || names[column].eq_ignore_ascii_case("E")
+                || names[column].starts_with("E("))
     })?;
     let words = [
         "x", "y", "z", "a", "b", "c", "alpha", "beta", "α", "β", "alice", "bob", "setting", "basis", "input",

@@ -65,6 +65,20 @@ pub(super) fn in_lines(lines: &[Line]) -> Result<Value> {
     Ok(Value { line: lines.first().map_or(1, |(number, _)| *number), kind: Kind::List(rows) })
 }
 
+/// The array that a table is, if no names stand above it, and its first column is too large for settings.
+pub(super) fn bare(lines: &[Line]) -> Option<Value> {
+    let array = in_lines(lines).ok()?;
+    let first = array.items().first()?;
+    let above = lines.iter().rfind(|(number, line)| *number < first.line && !is_comment(line));
+    let has_names =
+        above.is_some_and(|(_, line)| line.split([',', ';', '\t']).count() == first.items().len());
+    let is_no_setting = |row: &Value| {
+        number::approximate(first_text(row)).is_some_and(|number| number > 9.0 || number.fract() != 0.0)
+    };
+    (!has_names && array.items().len() * first.items().len() >= 4 && array.items().iter().any(is_no_setting))
+        .then_some(array)
+}
+
 /// The error for an array whose axes are not named, with axes that fit its shape.
 pub(super) fn needs_axes(array: &Value, parties: Option<usize>) -> Error {
     let shape = shape(array);

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::diagnosis::{PROBABILITIES, is_probability};
+use super::header::{LACKS_OUTCOMES, lacks_outcomes};
 use super::layout::Layout;
 use super::options::Options;
 use super::runs::Runs;
@@ -18,8 +19,16 @@ const SORTED_RUN: u64 = 10;
 /// Names of columns that surely hold no counts.
 const NOT_COUNTS: [&str; 8] = ["-", "trial", "round", "shot", "index", "id", "time", "timestamp"];
 
+const STACKED: &str = "comments or headers part the rows, whose settings repeat, and all are added up as one experiment: if \
+    they are of several runs, add a column that names each, for the option `by`";
+
 /// Reads every row.
 pub(super) fn read(table: Table, layout: &Layout, options: &Options) -> Result<Transcript> {
+    if lacks_outcomes(&layout.columns.wide) {
+        return Err(
+            Error::malformed(LACKS_OUTCOMES).at_line(layout.start.checked_sub(1).filter(|&line| line > 0))
+        );
+    }
     let mut above = table.head.lines.iter().take_while(|(number, _)| *number < layout.start);
     // `C+-` is the usual name of a column of coincidences.
     let names = &layout.columns.names;
@@ -260,12 +269,6 @@ impl RowReader<'_> {
                 "each row counts as one trial, and no row repeats: is a column of counts missing?".into(),
             );
         }
-        if columns.lacks_outcomes() {
-            warnings.push(
-                "some combinations of outcomes have no column, and count as never seen: is a column missing?"
-                    .into(),
-            );
-        }
         let repeats = self.tally.additions > self.tally.distinct();
         let mut transcript = Transcript {
             warnings,
@@ -277,7 +280,12 @@ impl RowReader<'_> {
             is_sorted_log: is_log && self.stretches * SORTED_RUN < self.rows,
             ..Transcript::default()
         };
+        let known = transcript.warnings.len();
         self.runs.finish(&mut transcript, is_log, repeats);
+        let partings = self.skipped[Aside::Comment as usize].0 + self.skipped[Aside::Header as usize].0;
+        if repeats && !is_log && partings > 0 && transcript.warnings.len() == known {
+            transcript.warnings.push(STACKED.into());
+        }
         Ok(transcript)
     }
 }

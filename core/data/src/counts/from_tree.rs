@@ -48,7 +48,7 @@ pub(super) fn read(tree: &Tree, parties: Option<usize>, options: &Options) -> Re
             Some(columns) => {
                 format!("{} with {} records; {}", tree.format, tally.additions, columns.describe())
             }
-            None => format!("{} with {} sets of counts", tree.format, kept.len()),
+            None => format!("{} with {} set(s) of counts", tree.format, kept.len()),
         },
     );
     if !tree.preamble.trim().is_empty() {

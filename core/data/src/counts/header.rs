@@ -7,14 +7,10 @@ use bellspec_exact::Party;
 use crate::error::quoted;
 use crate::listed;
 
-const SETTING_WORDS: [&str; 18] = [
-    "measurement",
-    "observable",
-    "polariser",
-    "polarizer",
-    "theta",
-    "hwp",
-    "pol",
+/// These name settings only where no column has a name of the list below.
+const WEAK_SETTING_WORDS: [&str; 8] =
+    ["measurement", "observable", "pauli", "polariser", "polarizer", "theta", "hwp", "pol"];
+const SETTING_WORDS: [&str; 11] = [
     "measurementsetting",
     "measurementbasis",
     "setting",
@@ -100,12 +96,12 @@ impl Columns {
         };
         let (mut settings, mut outcomes) = (owners(setting_owner), owners(outcome_owner));
         if settings.is_empty() {
-            settings = owners(angle_owner);
+            settings = owners(weak_setting_owner);
         }
         // The name of a column for all parties yields to a plainer one: an `angle` beside a `setting` is swept.
         if settings.iter().filter(|(owner, _)| owner.is_none()).count() > 1 {
             settings.retain(|&(owner, column)| {
-                owner.is_some() || !["angle", "label", "observable"].contains(&keys[column].as_str())
+                owner.is_some() || !["angle", "label"].contains(&keys[column].as_str())
             });
         }
         let parties = parties.unwrap_or_else(|| parties_named(names, &settings, &outcomes));
@@ -172,20 +168,6 @@ impl Columns {
         self.settings.iter().chain(&self.outcomes).chain(&self.count).chain(wide).copied()
     }
 
-    /// Whether some combination of the outcomes has no column of counts.
-    pub fn lacks_outcomes(&self) -> bool {
-        let Some((_, first)) = self.wide.first() else { return false };
-        let seen = |party: usize| {
-            self.wide
-                .iter()
-                .map(|(_, outcomes)| outcomes.as_bytes()[party])
-                .collect::<BTreeSet<_>>()
-                .len()
-                .max(2)
-        };
-        (0..first.len()).map(seen).fold(1, usize::saturating_mul) > self.wide.len()
-    }
-
     /// The names of the others.
     pub fn ignored(&self) -> Vec<&str> {
         let mut names: Vec<&str> = self.names.iter().map(String::as_str).collect();
@@ -232,9 +214,12 @@ pub(super) fn setting_columns<'a>(
     parties: Option<usize>,
 ) -> Option<Vec<usize>> {
     let names: Vec<String> = names.cloned().collect();
-    let owned =
-        names.iter().enumerate().filter_map(|(column, name)| Some((setting_owner(&key(name))?, column)));
-    let owned: Vec<_> = owned.collect();
+    let owners = |owner: fn(&str) -> Option<Owner>| -> Vec<(Owner, usize)> {
+        names.iter().enumerate().filter_map(|(column, name)| Some((owner(&key(name))?, column))).collect()
+    };
+    let owned = Some(owners(setting_owner))
+        .filter(|owned| !owned.is_empty())
+        .unwrap_or_else(|| owners(weak_setting_owner));
     let parties = parties.unwrap_or_else(|| parties_named(&[], &owned, &[]));
     in_order(owned, parties, "settings", &names).ok().filter(|columns| columns.len() == parties)
 }
@@ -308,16 +293,18 @@ fn key(name: &str) -> String {
 
 fn setting_owner(key: &str) -> Option<Owner> {
     match key {
-        "xy" | "xyz" | "pauli" => Some(None),
-        // Alone, these name what a sweep varies.
-        "theta" | "hwp" | "pol" | "polariser" | "polarizer" | "measurement" => None,
+        "xy" | "xyz" => Some(None),
         _ if key.len() == 1 => SETTING_LETTERS.find(key).map(Some),
         _ => owner_beside(key, &SETTING_WORDS, &['x', 's']),
     }
 }
 
-fn angle_owner(key: &str) -> Option<Owner> {
-    [["alpha", "α"], ["beta", "β"], ["gamma", "γ"]].iter().position(|names| names.contains(&key)).map(Some)
+fn weak_setting_owner(key: &str) -> Option<Owner> {
+    let greek = [["alpha", "α"], ["beta", "β"], ["gamma", "γ"]].iter().position(|names| names.contains(&key));
+    // An angle with no party is what a sweep varies.
+    let is_setting =
+        |owner: &Owner| owner.is_some() || WEAK_SETTING_WORDS[..3].iter().any(|word| key.starts_with(word));
+    greek.map(Some).or_else(|| owner_beside(key, &WEAK_SETTING_WORDS, &['θ']).filter(is_setting))
 }
 
 fn outcome_owner(key: &str) -> Option<Owner> {
@@ -358,6 +345,18 @@ fn party_number(key: &str) -> Option<usize> {
 
 fn named_party(key: &str) -> Option<usize> {
     NAMES.iter().position(|names| names.contains(&key))
+}
+
+pub(super) const LACKS_OUTCOMES: &str =
+    "some combination of outcomes has no column of counts: add it, with zeros if it was never seen";
+
+/// Whether columns for the outcomes of all parties leave some combination out.
+pub(super) fn lacks_outcomes(wide: &[(usize, String)]) -> bool {
+    let Some((_, first)) = wide.first() else { return false };
+    let seen = |party: usize| {
+        wide.iter().map(|(_, outcomes)| outcomes.as_bytes()[party]).collect::<BTreeSet<_>>().len().max(2)
+    };
+    (0..first.len()).map(seen).fold(1, usize::saturating_mul) > wide.len()
 }
 
 /// The outcomes in a name such as `N+-`, `C_01`, `|01>`, `Npm` or `HV`.

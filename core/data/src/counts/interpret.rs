@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use bellspec_exact::{Party, Spec};
 
-use super::label::{Outcomes, in_natural_order, setting_tokens};
+use super::label::{in_natural_order, setting_tokens};
 use super::naming::{Meaning, Naming};
 use super::options::{Options, Order};
+use super::outcomes::Outcomes;
 use super::record::Counts;
 use super::tally::Row;
 use super::transcript::Transcript;

@@ -32,9 +32,17 @@ impl Layout {
         self.columns.outcomes.len() > 1 && self.are_large(&self.columns.outcomes, head)
     }
 
-    /// Whether a table with no header has counts where its settings would stand.
-    pub fn is_array(&self, head: &Head) -> bool {
-        self.unnamed && self.columns.outcomes.iter().any(|&column| self.are_large(&[column], head))
+    /// Whether a table with no header has counts where its last outcome would stand.
+    pub fn has_counts_for_outcomes(&self, head: &Head) -> bool {
+        self.unnamed && self.columns.outcomes.last().is_some_and(|&column| self.are_large(&[column], head))
+    }
+
+    /// Whether the header, or a cell that would be read, is in truth a map.
+    pub fn reads_maps(&self, head: &Head) -> bool {
+        let first = head.lines.iter().find(|(number, line)| *number >= self.start && !is_comment(line));
+        let cells = first.map(|(_, line)| cells_of(line, self.separator)).unwrap_or_default();
+        is_map(&self.header.concat())
+            || self.columns.used().any(|column| cells.get(column).is_some_and(|cell| is_map(cell)))
     }
 
     /// Whether one of the first rows has numbers past any outcome in all these columns.
@@ -50,15 +58,11 @@ impl Layout {
     pub fn file_names(&self) -> Vec<String> {
         let is_own =
             self.header.len() >= self.columns.names.len() && self.columns.names.contains(&"-".into());
-        if is_own {
-            self.header.clone()
-        } else {
-            self.columns
-                .names
-                .iter()
-                .map(|name| if name == "-" { String::new() } else { name.clone() })
-                .collect()
-        }
+        let name = |(column, name): (usize, &String)| match name.as_str() {
+            "" | "-" => format!("column {}", column + 1),
+            _ => name.clone(),
+        };
+        if is_own { &self.header } else { &self.columns.names }.iter().enumerate().map(name).collect()
     }
 }
 
@@ -221,4 +225,8 @@ pub(super) fn spellings(line: &str) -> impl Iterator<Item = (u8, Vec<String>)> {
 
 fn is_value(cell: &str) -> bool {
     number::approximate(cell).is_some() || matches!(cell, "+" | "-")
+}
+
+pub(super) fn is_map(text: &str) -> bool {
+    text.split_once('{').is_some_and(|(_, inside)| inside.contains(':'))
 }

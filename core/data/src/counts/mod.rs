@@ -26,6 +26,7 @@ mod label;
 mod layout;
 mod naming;
 mod options;
+mod outcomes;
 mod record;
 mod recorded;
 mod reshape;

@@ -15,7 +15,7 @@ pub enum Order {
 pub struct Options<'a> {
     /// The names of a table's columns, with `-` for one to skip.
     pub columns: Option<&'a [String]>,
-    /// The labels of the sets of counts in a tree, in order.
+    /// The labels of the sets of counts that have none, in order. A shorter list repeats.
     pub settings: Option<&'a [String]>,
     /// The file's number for the first setting.
     pub first_setting: Option<usize>,

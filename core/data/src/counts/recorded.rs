@@ -5,11 +5,10 @@ use std::collections::BTreeSet;
 use bellspec_exact::{Party, Scenario, Setting};
 
 use super::interpret::{Experiment, INTERLEAVED, QUESTIONS, Reading, direction_of_labels, interleaved};
-use super::label::{
-    Outcomes, as_settings, in_natural_order, setting_token, setting_tokens, splittings, token,
-};
+use super::label::{as_settings, in_natural_order, setting_token, setting_tokens, splittings, token};
 use super::naming::{Naming, by_party};
 use super::options::Options;
+use super::outcomes::Outcomes;
 use super::record::{Counts, OTHER_SETTING};
 use super::tally::Row;
 use super::transcript::Transcript;
@@ -108,7 +107,12 @@ fn recorded(rows: &[Row], parties: usize, options: &Options, is_table: bool) -> 
     let outcomes = Outcomes::of(rows, parties, is_table)?;
     let used = || (0..rows.len()).filter(|&row| rows[row].count > 0);
     let (mut readings, mut has_usual_outcomes) = (Vec::new(), true);
-    for places in outcomes.placements(parties, options)? {
+    let mut placements = outcomes.placements(parties, options)?;
+    // A table with a column for each party's setting runs from party A in its outcomes too.
+    if is_table && rows[0].settings.len() == parties && options.setting_bits.is_none() {
+        placements.sort_by_key(|places| !places.is_sorted());
+    }
+    for places in placements {
         let mut seen: Vec<Vec<BTreeSet<&str>>> =
             names.iter().map(|own| vec![BTreeSet::new(); own.len()]).collect();
         for (row, party) in used().flat_map(|row| (0..parties).map(move |party| (row, party))) {

@@ -1,6 +1,9 @@
 //! Tables that are better read as trees, and trees that are better read as tables.
 
-use super::header::{Columns, is_count_name, is_outcome_name, wide_outcomes};
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::diagnosis::is_probability;
+use super::header::{Columns, LACKS_OUTCOMES, is_count_name, is_outcome_name, lacks_outcomes, wide_outcomes};
 use super::label::as_settings;
 use crate::error::quoted;
 use crate::table::{Head, Line, SEPARATORS, cells_of, is_comment, is_total};
@@ -42,10 +45,24 @@ impl Histograms {
     /// One record for each set of counts. `name` is that of the table, which may give the settings.
     pub fn into_tree(self, lines: &[Line], name: Option<&str>) -> Result<Tree> {
         let Self { start, separator, names, shape } = self;
+        if matches!(&shape, Shape::InRows(columns) if lacks_outcomes(columns)) {
+            return Err(Error::malformed(LACKS_OUTCOMES).at_line(start));
+        }
         let mut records = Vec::new();
         let mut sets: Vec<(Entries, Entries)> = Vec::new();
-        for (line, text) in lines.iter().filter(|(line, text)| *line > start && !is_comment(text)) {
-            let mut row = cells_of(text, separator);
+        let (mut places, below) =
+            (BTreeMap::new(), lines.iter().filter(|(line, text)| *line > start && !is_comment(text)));
+        let rows: Vec<_> = below.map(|(line, text)| (line, text, cells_of(text, separator))).collect();
+        // Where a set of counts takes several rows, a column that changes with each of them does not describe it.
+        let describes = |&column: &usize| {
+            let values: BTreeSet<_> = rows.iter().map(|(_, _, row)| row.get(column)).collect();
+            matches!(shape, Shape::InRows(_))
+                || (2 * values.len() <= rows.len()
+                    && !names[column].is_empty()
+                    && !is_probability(&names[column]))
+        };
+        let describing: Vec<usize> = (0..names.len()).filter(describes).collect();
+        for (line, text, mut row) in rows {
             if row == names || row.first().is_some_and(|first| is_total(first)) {
                 continue;
             }
@@ -56,7 +73,7 @@ impl Histograms {
             row.resize(names.len(), String::new());
             let cell = |column: usize| Value::text(&row[column], *line);
             let fields = |used: &[usize]| -> Entries {
-                let others = (0..names.len()).filter(|column| !used.contains(column));
+                let others = describing.iter().copied().filter(|column| !used.contains(column));
                 others
                     .map(|column| {
                         (
@@ -67,15 +84,11 @@ impl Histograms {
                     .collect()
             };
             let mut add = |fields: Entries, outcomes: &str, count: Value| {
-                let texts = |fields: &[(String, Value)]| {
-                    fields.iter().map(|(_, value)| value.as_label()).collect::<Vec<_>>()
-                };
-                let recent =
-                    sets.iter().rev().take(names.len()).position(|(known, _)| texts(known) == texts(&fields));
-                if recent.is_none() {
+                let texts: Vec<_> = fields.iter().map(|(_, value)| value.as_label()).collect();
+                let place = *places.entry(texts).or_insert(sets.len());
+                if place == sets.len() {
                     sets.push((fields, Vec::new()));
                 }
-                let place = sets.len() - 1 - recent.unwrap_or(0);
                 sets[place].1.push((outcomes.to_owned(), count));
             };
             match &shape {
@@ -98,8 +111,7 @@ impl Histograms {
                     }
                 }
                 Shape::Listed(outcomes, count) => {
-                    let mut fields = fields(&[*outcomes, count.unwrap_or(*outcomes)]);
-                    fields.retain(|(name, _)| !super::diagnosis::is_probability(name) && name != "name");
+                    let fields = fields(&[*outcomes, count.unwrap_or(*outcomes)]);
                     add(fields, &row[*outcomes], count.map_or(Value::text(1, *line), cell));
                 }
             }
@@ -137,7 +149,11 @@ fn shape(names: &[String], row: &[String]) -> Option<Shape> {
     let outcomes = (0..names.len().min(row.len())).find(|&column| {
         let name = names[column].to_lowercase();
         is_outcome(&row[column])
-            && (is_outcome_name(&name) || name == "state" || (name.is_empty() && row[column].len() > 1))
+            && (is_outcome_name(&name)
+                || name == "state"
+                || (name.is_empty()
+                    && row[column].len() > 1
+                    && row[column].bytes().all(|byte| b"01+- ".contains(&byte))))
     });
     let Some(outcomes) = outcomes else { return (2..=16).find_map(wide).map(Shape::InRows) };
     let labelled: Vec<usize> = (0..names.len())

@@ -140,7 +140,11 @@ impl<'a> Search<'a> {
             return self.record_of_counts(entries, outer.clone());
         }
         let is_record = !entries.is_empty() && !entries.iter().any(|(key, _)| is_outcome(key));
-        if let Some((_, list)) = entries.iter().find(|(_, value)| !is_record && value.as_text().is_none()) {
+        let has_labels =
+            entries.iter().all(|(key, value)| value.as_text().is_none() && as_settings(key).is_some());
+        if let Some((_, list)) =
+            entries.iter().find(|(_, value)| (!is_record || has_labels) && value.as_text().is_none())
+        {
             let why =
                 "a list does not say which outcome each count is for: use a map from bit strings to counts";
             return Err(Error::malformed(why).at_line(list.line));

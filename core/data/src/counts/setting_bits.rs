@@ -1,7 +1,7 @@
 //! Settings that were chosen inside a circuit, and stand among the bits of each string.
 
-use super::label::Outcomes;
 use super::options::Options;
+use super::outcomes::Outcomes;
 use super::transcript::Transcript;
 use crate::{Error, Result, listed};
 

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use bellspec_text::Encoding;
 
-use super::layout::Layout;
+use super::layout::{Layout, is_map};
 use super::options::Options;
 use super::reshape::{self, Histograms};
 use super::sheets::{self, Found};
@@ -17,6 +17,9 @@ use crate::{Error, Result};
 
 /// The most lines of a table that is looked at as a whole.
 const MAX_LINES: usize = 1_000_000;
+
+const UNNAMED_COUNTS: &str = "no header says which outcomes the columns of counts are for: name the columns with the option \
+    `columns`, such as `x,y,N++,N+-,N-+,N--`";
 
 /// What a table holds.
 enum Kind {
@@ -97,12 +100,12 @@ impl Source<'_> {
         }
     }
 
+    /// Whether a text that has brackets is a table all the same.
     fn is_wanted(self, head: &Head) -> bool {
-        let has_maps = head.lines.iter().any(|(_, line)| line.contains(['{', '[']));
         match self.kind(head) {
-            Kind::Rows(_) => true,
+            Kind::Rows(layout) => !layout.reads_maps(head),
             Kind::Angles(_) | Kind::Histograms(_) => {
-                !has_maps || !head.lines.iter().any(|(_, line)| line.contains('{') || line.starts_with('['))
+                !head.lines.iter().any(|(_, line)| is_map(line) || line.starts_with('['))
             }
             Kind::Array | Kind::Unclear(_) | Kind::Other(_) => false,
         }
@@ -113,32 +116,40 @@ impl Source<'_> {
         if options.axes.is_some() {
             return Kind::Array;
         }
-        if let Some(grid) = angles::Layout::grid(head).filter(|_| options.columns.is_none()) {
+        let layout = Layout::find(head, parties, options);
+        let rows =
+            layout.as_ref().ok().filter(|layout| !layout.unnamed && !layout.has_singles_for_outcomes(head));
+        // A grid's own header may look like one of outcomes, but a row below a header is no grid.
+        let end = rows.map_or(u64::MAX, |layout| layout.start);
+        if let Some(grid) = angles::Layout::grid(head, end).filter(|_| options.columns.is_none()) {
             return Kind::Angles(grid);
         }
-        let layout = match Layout::find(head, parties, options) {
-            Ok(layout) if !layout.unnamed && !layout.has_singles_for_outcomes(head) => {
-                return Kind::Rows(layout);
+        if rows.is_some() {
+            return layout.map_or_else(Kind::Other, Kind::Rows);
+        }
+        if let Some(list) = angles::Layout::list(head, parties, options) {
+            return list.map_or_else(Kind::Unclear, Kind::Angles);
+        }
+        if options.columns.is_some() {
+            return layout.map_or_else(Kind::Other, Kind::Rows);
+        }
+        if let Some(histograms) = Histograms::find(head) {
+            return Kind::Histograms(histograms);
+        }
+        let layout = layout.and_then(|layout| {
+            match layout.has_counts_for_outcomes(head) && options.outcome_names.is_none() {
+                true => Err(Error::malformed(UNNAMED_COUNTS)),
+                false => Ok(layout),
             }
-            layout => layout,
-        };
-        match (angles::Layout::list(head, parties, options), layout) {
-            (Some(Ok(list)), _) => Kind::Angles(list),
-            (Some(Err(error)), _) => Kind::Unclear(error),
-            (None, layout) => match (Histograms::find(head).filter(|_| options.columns.is_none()), layout) {
-                (Some(histograms), _) => Kind::Histograms(histograms),
-                (None, Ok(layout)) if !layout.is_array(head) => Kind::Rows(layout),
-                (None, Err(error)) if options.columns.is_some() => Kind::Other(error),
-                (None, layout) => match (diagnosis::of_table(head), array::in_lines(&head.lines), layout) {
-                    (Some(error), ..) => Kind::Other(error),
-                    (None, Ok(array), _) if array.items().len() > 1 || array.at("0/15").is_some() => {
-                        Kind::Other(array::needs_axes(&array, parties))
-                    }
-                    (None, _, Ok(layout)) => Kind::Rows(layout),
-                    (None, _, Err(error)) if error.line().is_some() => Kind::Unclear(error),
-                    (None, _, Err(error)) => Kind::Other(error),
-                },
-            },
+        });
+        match layout {
+            Ok(layout) => Kind::Rows(layout),
+            Err(_) if let Some(error) = diagnosis::of_table(head) => Kind::Other(error),
+            Err(_) if let Some(array) = array::bare(&head.lines) => {
+                Kind::Other(array::needs_axes(&array, parties))
+            }
+            Err(error) if error.line().is_some() => Kind::Unclear(error),
+            Err(error) => Kind::Other(error),
         }
     }
 
@@ -196,9 +207,7 @@ impl Source<'_> {
                     .and_then(|array| array::read(array, axes, &title, options)),
             );
         }
-        if let Some(error) = diagnosis::of_tree(&tree) {
-            return Found::Nothing(error);
-        }
+
         if let Some(text) = reshape::as_table(&tree, parties, options.columns.is_some())
             && let Ok(Document::Table(table)) = Document::open(text.as_bytes(), |_| true)
             && let Found::Counts(transcript) = self.table(table, None)
@@ -212,6 +221,13 @@ impl Source<'_> {
                 "the option `columns` is for a table, and these are maps of counts: leave it out",
             ))),
             None => match from_tree::read(&tree, parties, options) {
+                Err(_) if let Some(error) = diagnosis::of_tree(&tree) => Found::Nothing(error),
+                Ok(transcript)
+                    if transcript.rows.is_empty()
+                        && let Some(error) = diagnosis::of_tree(&tree) =>
+                {
+                    Found::Nothing(error)
+                }
                 Err(error) if !tree.values.iter().any(|value| value.holds_map()) => Found::Nothing(error),
                 transcript => Found::Counts(transcript),
             },

@@ -31,7 +31,8 @@ pub(crate) fn tables(text: &str) -> Result<Vec<Sheet>> {
         } else if lines[place].contains('|') && lines.get(place + 1).is_some_and(|line| is_rule(line)) {
             // An empty line ends a table, unless rows with no header of their own follow it.
             let goes_on = |at: usize| {
-                let is_header = lines.get(at + 1).is_some_and(|line| is_rule(line));
+                let is_header =
+                    lines[at - 1].is_empty() && lines.get(at + 1).is_some_and(|line| is_rule(line));
                 lines[at].is_empty()
                     || (lines[at].contains('|')
                         && !is_header
@@ -69,6 +70,9 @@ pub(crate) fn tables(text: &str) -> Result<Vec<Sheet>> {
 
 /// A row with tabs between its cells, and without the marks of emphasis, code and formulas.
 fn row(line: &str) -> String {
+    if is_rule(line) {
+        return String::new();
+    }
     let line = line
         .replace("\\|", "")
         .replace("\\rangle", ">")

@@ -6,9 +6,10 @@
 use bellspec_text::LINE_ENDS;
 
 use super::{Match, json};
-use crate::Result;
+use crate::error::quoted;
 use crate::table::{cleaned, is_comment, with_primes};
 use crate::tree::{Kind, Tree, Value};
+use crate::{Error, Result};
 
 /// Words that a label follows.
 const LABEL_WORDS: [&str; 6] = ["setting", "settings", "basis", "bases", "observable", "label"];
@@ -23,6 +24,7 @@ pub(super) fn recognise(beginning: &str) -> Match {
         _ if !has_counts => Match::No,
         Match::No => Match::Possible,
         Match::Sure if is_within_list(pieces[0].0) => Match::No,
+        Match::Possible if beginning.contains("defaultdict(") => Match::Possible,
         found if has_text => found,
         _ => Match::No,
     }
@@ -38,7 +40,24 @@ pub(super) fn read(text: &str) -> Result<Tree> {
     let mut skipped = Vec::new();
     for piece in pieces(text) {
         let (before, value) = piece?;
+        if let Some(stray) = bellspec_text::lines(before).find(|line| has_stray_counts(line)) {
+            return Err(Error::malformed(format!(
+                "{} has counts outside the braces of a map",
+                quoted(stray.trim())
+            )));
+        }
         names.push(before.to_owned());
+        // What follows a map on its own line is about that map.
+        let (after, before) = match (values.last_mut(), before.find(LINE_ENDS)) {
+            (Some(_), Some(end)) => before.split_at(end),
+            (Some(_), None) if value.is_none() => (before, ""),
+            _ => ("", before),
+        };
+        if let Some(Value { kind: Kind::Map(entries), line }) = values.last_mut() {
+            let is_new = |(key, _): &(String, String)| entries.iter().all(|(known, _)| known != key);
+            let more: Vec<_> = fields_of(after).into_iter().filter(is_new).collect();
+            entries.extend(more.into_iter().map(|(key, text)| (key, Value::text(text, *line))));
+        }
         let Some(value) = value else { break };
         if !value.holds_counts() {
             skipped.push(value.line);
@@ -68,6 +87,15 @@ pub(super) fn read(text: &str) -> Result<Tree> {
         }),
     );
     Ok(tree)
+}
+
+/// Whether a line has the end of a map, as in `'11': 408}`, whose beginning is lost.
+fn has_stray_counts(line: &str) -> bool {
+    let is_entry = |(place, _): (usize, &str)| {
+        line[..place].strip_suffix(['\'', '"']).is_some_and(|key| key.ends_with(['0', '1']))
+            && line[place + 1..].trim_start().starts_with(|letter: char| letter.is_ascii_digit())
+    };
+    !is_comment(line) && line.match_indices(':').any(is_entry)
 }
 
 /// Each value with the text before it, and at last the text that is left.
@@ -101,10 +129,13 @@ fn next_value(text: &str) -> Option<usize> {
         (is_key || inside.starts_with(['}', '#', '/'])) && !is_comment(own_line())
     };
     let (place, _) = text.match_indices('{').find(opens_map)?;
-    let call = text[..place]
+    let outside = &text[..place];
+    let call = outside
+        .strip_suffix("<class 'int'>, ")
+        .unwrap_or(outside)
         .strip_suffix('(')
         .map(|call| call.trim_end_matches(|letter: char| letter.is_alphanumeric() || letter == '.'));
-    let mut before = call.unwrap_or(&text[..place]);
+    let mut before = call.unwrap_or(outside);
     while let Some(outside) = before.trim_end().strip_suffix('[') {
         before = outside;
     }
@@ -145,6 +176,7 @@ fn fields_of(line: &str) -> Vec<(String, String)> {
     };
     words.retain(|word| !bare(word).is_empty());
     let (mut fields, mut labels): (Vec<(String, String)>, Vec<String>) = (Vec::new(), Vec::new());
+    let has_label = words.iter().any(|word| is_label(&bare(word)));
     for (place, word) in words.iter().enumerate() {
         let (name, next) =
             (bare(word), words.get(place + 1).map(|next| bare(next)).filter(|next| !next.contains('=')));
@@ -155,7 +187,10 @@ fn fields_of(line: &str) -> Vec<(String, String)> {
                 value.trim_end_matches([')', ']']).to_owned(),
             )),
             (None, Some(next))
-                if LABEL_WORDS.contains(&name.to_lowercase().as_str()) && !next.contains("ount") =>
+                if LABEL_WORDS.contains(&name.to_lowercase().as_str())
+                    && !has_label
+                    && next.len() > 1
+                    && !next.contains("ount") =>
             {
                 Some(("setting".into(), next))
             }

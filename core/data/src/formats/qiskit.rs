@@ -11,13 +11,17 @@ use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 use super::npy;
 use super::shots::{self, Register, Room};
 use crate::error::quoted;
-use crate::tree::{Kind, Value};
+use crate::tree::{Kind, Value, is_outcome};
 use crate::{Error, Result};
 
 const ESTIMATES: &str = "this is a result of Qiskit's Estimator, which holds no counts, and means without their \
     products: write them as lines such as `A1*B2 = 0.69 ± 0.01`, and give those with the option `correlators`";
 const QUASI: &str = "these are Qiskit's quasi-distributions, which are probabilities, often mitigated, and no counts \
     of trials: run the circuits with `SamplerV2`, and save its result";
+
+/// How the keys begin that Qiskit itself gives to the result of a circuit. Any other may label it.
+const BOOKKEEPING: [&str; 9] =
+    ["shots", "success", "status", "seed", "meas_", "time_taken", "num_bits", "field_names", "shape"];
 
 /// A register's bits for each set of parameters, one set after another.
 struct Bits {
@@ -43,7 +47,9 @@ pub(super) fn recognise(value: &Value) -> bool {
         || value.get("quasi_dists").is_some()
         || (value.get("values").is_some() && value.at("metadata/0/variance").is_some())
         || first().is_some_and(|data| {
-            value.get("backend_name").is_some() || has_samples(data) || data.get("evs").is_some()
+            (value.get("backend_name").is_some() && !data.entries().iter().any(|(key, _)| is_outcome(key)))
+                || has_samples(data)
+                || data.get("evs").is_some()
         })
 }
 
@@ -78,6 +84,9 @@ fn circuit(value: &Value, mut fields: Vec<(String, String)>, room: &mut Room) ->
             metadata.entries().iter().filter_map(|(key, value)| Some((key.clone(), value.as_label()?))),
         );
     }
+    let own =
+        result.entries().iter().filter(|(key, _)| !BOOKKEEPING.iter().any(|start| key.starts_with(start)));
+    fields.extend(own.filter_map(|(key, value)| Some((key.clone(), value.as_label()?))));
     fields.extend(result.at("header/name").and_then(Value::as_label).map(|name| ("name".into(), name)));
     let data = result.get("data").map_or(result, inner);
     if let Some(counts) =

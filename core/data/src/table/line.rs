@@ -43,8 +43,8 @@ pub(crate) fn is_blank(line: &str) -> bool {
     if line.bytes().any(|byte| byte.is_ascii_alphanumeric()) {
         return false;
     }
-    let is_rule =
-        (line.contains("---") || line.contains("===") || line.contains(":-")) && !line.contains([',', ';']);
+    let is_rule = (line.contains("---") || line.contains("===") || is_rule(line) || line.contains(":-"))
+        && !line.contains([',', ';']);
     let filler = |letter: char| {
         letter.is_whitespace() || ",;|\"".contains(letter) || (is_rule && "-=+:".contains(letter))
     };
@@ -55,7 +55,7 @@ pub(crate) fn is_blank(line: &str) -> bool {
 pub(crate) fn is_rule(line: &str) -> bool {
     line.bytes().all(|byte| b"|-: \t".contains(&byte))
         && line.contains('|')
-        && (line.contains("--") || line.contains("-|") || line.contains(":-"))
+        && (line.contains("--") || line.contains("|-|") || line.contains(":-"))
 }
 
 /// Whether a cell names a row or a column of sums.

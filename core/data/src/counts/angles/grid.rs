@@ -1,6 +1,7 @@
 //! A matrix of coincidences, with one party's angles above it and the other's on its left.
 
 use super::angle::{self, Dial};
+use super::columns::{derived, is_duration, not_raw, seconds};
 use super::{Entries, Entry};
 use crate::counts::options::Options;
 use crate::counts::runs::Runs;
@@ -25,8 +26,9 @@ pub(in crate::counts) struct Grid {
 }
 
 impl Grid {
-    pub fn find(lines: &[Line]) -> Option<Self> {
-        let places = (0..lines.len().min(HEADER_LINES)).filter(|&place| !is_comment(&lines[place].1));
+    pub fn find(lines: &[Line], end: u64) -> Option<Self> {
+        let places = (0..lines.len().min(HEADER_LINES))
+            .filter(|&place| lines[place].0 < end && !is_comment(&lines[place].1));
         places
             .into_iter()
             .find_map(|place| SEPARATORS.iter().find_map(|&(separator, _)| Self::at(lines, place, separator)))
@@ -54,13 +56,17 @@ impl Grid {
                     .filter(is_row)
                     .map_while(|row| angle::parse(&row[first.checked_sub(1)?]))
                     .collect();
-                let has_names = lines[place].1.contains('°') || corner.contains(['\\', '/']);
+                let as_plate = Dial { is_plate: true, ..said };
+                let has_names = lines[place].1.contains('°')
+                    || (corner.contains(['\\', '/']) && !number::is_meant_as_number(&corner));
                 let fits = |dial: &Dial| {
                     side.len() >= 2
                         && dial.pairs_up(&columns)
                         && (dial.pairs_up(&side) || side.iter().any(|&angle| angle > 9.0))
                 };
-                let dial = dials.into_iter().find(fits).or(Some(dials[0]).filter(|_| {
+                // Plates that are not called so are read as polarisers, and the refusal says what to write.
+                let of_plates = (as_plate.pairs_up(&columns) && as_plate.pairs_up(&side)).then_some(dials[0]);
+                let dial = dials.into_iter().find(fits).or(of_plates).or(Some(dials[0]).filter(|_| {
                     has_names
                         && side.len() >= 4
                         && !corner.contains(char::is_numeric)
@@ -95,12 +101,9 @@ impl Grid {
     }
 
     pub(super) fn read<'a>(&self, lines: &[Line], options: &Options<'a>) -> Result<Entries<'a>> {
-        if let Some(word) = super::list::derived(&self.title) {
-            return Err(super::list::not_raw(
-                word,
-                "If they are raw counts after all, take that out of the title",
-            )
-            .at_line(self.header));
+        if let Some(word) = derived(&self.title) {
+            return Err(not_raw(word, "If they are raw counts after all, take that out of the title")
+                .at_line(self.header));
         }
         let (mut entries, mut notes, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         let header = lines
@@ -108,7 +111,7 @@ impl Grid {
             .find(|(line, _)| *line == self.header)
             .map(|(_, text)| cells_of(text, self.separator))
             .unwrap_or_default();
-        let time = header.iter().position(|name| super::list::is_duration(&words_of(name)));
+        let time = header.iter().position(|name| is_duration(&words_of(name)));
         let mut end = None;
         for (line, text) in lines.iter().filter(|(line, _)| *line > self.header) {
             let cells = cells_of(text, self.separator);
@@ -144,7 +147,7 @@ impl Grid {
                 entries.push(Entry {
                     angles: if self.is_transposed { vec![top, side] } else { vec![side, top] },
                     count: count.map_err(|error| error.at_line(*line).at_cell(column))?,
-                    time: time.and_then(|time| super::list::seconds(cells.get(time)?)),
+                    time: time.and_then(|time| seconds(cells.get(time)?)),
                     line: *line,
                     group: 0,
                 });

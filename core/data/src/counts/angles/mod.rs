@@ -5,6 +5,7 @@
 //! four are there, and were counted for the same time.
 
 mod angle;
+mod columns;
 mod grid;
 mod list;
 
@@ -54,9 +55,9 @@ struct Entries<'a> {
 }
 
 impl Layout {
-    /// A matrix with one party's angles above it and the other's beside it.
-    pub fn grid(head: &Head) -> Option<Self> {
-        grid::Grid::find(&head.lines).map(Self::Grid)
+    /// A matrix with one party's angles above it and the other's beside it. It begins above the line `end`.
+    pub fn grid(head: &Head, end: u64) -> Option<Self> {
+        grid::Grid::find(&head.lines, end).map(Self::Grid)
     }
 
     /// A row for each count. It is an error if the table has angles, but its columns are not clear.
@@ -93,7 +94,7 @@ impl Layout {
         }
         let (mut tally, mut key, mut extra) = (Tally::default(), Key::default(), Vec::new());
         for ((group, places), block) in &blocks {
-            let visits = checked_visits(block, &settings, places)?;
+            let visits = checked_visits(block, &settings, places, warnings.first())?;
             for (outcomes, entries) in block {
                 key.set_settings(
                     *group,
@@ -191,7 +192,13 @@ impl Settings {
 }
 
 /// How often all the outcomes of some settings were counted. The first so many counts of each are used.
-fn checked_visits(block: &Block, settings: &[Settings], places: &[usize]) -> Result<usize> {
+/// `unread` tells of a faulty row, which would explain a gap.
+fn checked_visits(
+    block: &Block,
+    settings: &[Settings],
+    places: &[usize],
+    unread: Option<&String>,
+) -> Result<usize> {
     let (visits, first) = (block.values().map(Vec::len).min().unwrap_or(0), block.values().flatten().next());
     let outcomes = |number: usize| {
         (0..places.len())
@@ -210,6 +217,7 @@ fn checked_visits(block: &Block, settings: &[Settings], places: &[usize]) -> Res
                 .pairs_up(&own.plus.iter().map(|(angle, _)| *angle).collect::<Vec<_>>())
         };
         let advice = match settings {
+            _ if let Some(unread) = unread => &format!("Mend the file, in which {unread}"),
             _ if block.len() == 1
                 && settings.iter().all(|own| !own.dial.is_plate && own.plus.len() >= 4 && halved(own)) =>
             {
