@@ -138,6 +138,14 @@ impl<'a> Runs<'a> {
     #[inline]
     pub fn group<'c>(&mut self, cell: impl Fn(usize) -> &'c str) -> Result<Option<Group>> {
         self.rows += 1;
+        if self.filters.is_empty() && self.by.is_none() {
+            self.kept += 1;
+            return Ok(Some(0));
+        }
+        self.chosen_group(&cell)
+    }
+
+    fn chosen_group<'c>(&mut self, cell: &dyn Fn(usize) -> &'c str) -> Result<Option<Group>> {
         let mut is_kept = true;
         for filter in &mut self.filters {
             let value = filter.column.value(cell(filter.column.place));
