@@ -15,6 +15,7 @@ pub static CHSH: ::bellspec::StaticSpec = {
                 &[("A1*B1", Integer(1)), ("A1*B2", Integer(1)), ("A2*B2", Integer(-1))],
             ),
         ),
+        as_written: None,
         sense: Sense::Maximise,
         declared_bound: Some(Integer(2)),
         constraints: Listed(&[]),

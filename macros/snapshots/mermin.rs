@@ -14,6 +14,7 @@ pub static MERMIN: ::bellspec::StaticSpec = {
         inequality: Listed(
             SymmetricTerms(&[("A1*B1*C1", Integer(1)), ("A1*B2*C2", Integer(-1))]),
         ),
+        as_written: None,
         sense: Sense::Maximise,
         declared_bound: Some(Integer(2)),
         constraints: Listed(&[]),

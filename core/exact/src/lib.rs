@@ -27,6 +27,8 @@ pub use certificate::{Certificate, Statement, Theorem};
 pub use compiled::StaticSpec;
 pub use expression::{Expression, ExpressionError, Term};
 pub use fraction::ConstFraction;
+#[doc(hidden)]
+pub use language::operator::Operator;
 pub use language::{
     Budget, MAX_SPEC_BYTES, SpecError, SpecWarning, parse_angle, parse_constraint, parse_expression,
     parse_number, parse_numbers,
@@ -34,6 +36,8 @@ pub use language::{
 pub use local::{Face, LocalBound, LocalBoundError, LocalModel, Strategy, StrategyTable};
 pub use measurement::Measurement;
 pub use moments::{IndexMap, ProofError};
+#[doc(hidden)]
+pub use notation::Written;
 pub use notation::{Event, Notation};
 pub use scenario::{Letter, Party, Scenario, ScenarioError, Setting};
 pub use spec::{Constraint, Relation, Sense, Spec};

@@ -50,6 +50,17 @@ impl Measurement {
         }
     }
 
+    /// The same measurement with its two outcomes exchanged.
+    #[must_use]
+    pub fn negated(&self) -> Self {
+        Self(match &self.0 {
+            Axis::Angle(over_pi) => {
+                Axis::Angle(over_pi + &Surd::from(if over_pi.sign().is_gt() { -1 } else { 1 }))
+            }
+            Axis::Paulis(components) => Axis::Paulis(components.each_ref().map(|component| -component)),
+        })
+    }
+
     /// The unit Bloch vector (x, y, z).
     pub fn bloch(&self) -> [f64; 3] {
         let vector = match &self.0 {

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::compiled::CompiledPrograms;
+use crate::language::operator::OperatorSum;
 use crate::language::{Span, counted};
 use crate::{
     Expression, IndexMap, LocalBound, LocalBoundError, LocalModel, Measurement, Party, Scenario, SpecError,
@@ -79,6 +80,8 @@ pub(crate) struct Parts {
     state: Option<State>,
     measurements: Option<Vec<Vec<Measurement>>>,
     description: String,
+    /// The expression as it was written, if that was with probabilities.
+    pub written: Option<Arc<OperatorSum>>,
     pub bound_span: Option<Span>,
     warnings: Vec<SpecWarning>,
     pub local_bound: OnceLock<Result<LocalBound, LocalBoundError>>,
@@ -103,6 +106,7 @@ impl Spec {
             state: None,
             measurements: None,
             description: String::new(),
+            written: None,
             bound_span: None,
             warnings: Vec::new(),
             local_bound: OnceLock::new(),
@@ -178,6 +182,10 @@ impl Spec {
     /// Sets the text that [`to_source`](Self::to_source) writes as the leading comment.
     pub fn with_description(self, description: &str) -> Self {
         self.edit(|parts| parts.description = description.trim().replace("\r\n", "\n").replace('\r', "\n"))
+    }
+
+    pub(crate) fn with_written(self, written: Option<Arc<OperatorSum>>) -> Self {
+        self.edit(|parts| parts.written = written)
     }
 
     pub(crate) fn with_origin(self, bound_span: Option<Span>, warnings: Vec<SpecWarning>) -> Self {

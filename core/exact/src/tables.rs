@@ -29,6 +29,8 @@ pub struct Tables {
     pub outcomes: Table<List<List<usize>>>,
     /// The left side of the inequality.
     pub inequality: Table<Expression>,
+    /// The same in the spec language, if it was written with probabilities.
+    pub as_written: Option<&'static str>,
     /// Whether it is maximised or minimised.
     pub sense: Sense,
     /// The bound that the spec states.

@@ -27,6 +27,7 @@ pub fn tables(tabulated: &Tabulated) -> TokenStream {
     let description = spec.description();
     let outcomes = for_each_setting(&scenario.shape());
     let terms = table(inequality, inequality.stored_terms().len() <= MOST_LISTED, || expression(inequality));
+    let as_written = option(spec.written_text().map(|text| quote!(#text)));
     let sense =
         if spec.sense() == Sense::Maximise { quote!(Sense::Maximise) } else { quote!(Sense::Minimise) };
     let declared_bound = option(spec.declared_bound().map(number));
@@ -43,6 +44,7 @@ pub fn tables(tabulated: &Tabulated) -> TokenStream {
             description: #description,
             outcomes: #outcomes,
             inequality: #terms,
+            as_written: #as_written,
             sense: #sense,
             declared_bound: #declared_bound,
             constraints: #constraints,

@@ -16,10 +16,10 @@ pub struct Certificate {
     format: String,
     version: u64,
     pub(super) spec: String,
-    pub(super) claim: Claim,
-    pub(super) symmetry: Symmetry,
-    pub(super) rows: Rows,
-    pub(super) factors: Vec<Factor>,
+    pub(crate) claim: Claim,
+    pub(crate) symmetry: Symmetry,
+    pub(crate) rows: Rows,
+    pub(crate) factors: Vec<Factor>,
 }
 
 /// What a certificate sets out to prove.

@@ -19,6 +19,8 @@ impl Tables {
         let constraints = read_table(self.constraints, |list| list.iter().map(constraint).collect())?;
         let mut spec = Spec::new(inequality, self.sense).ok()?.with_description(self.description);
         spec = spec.with_constraints(constraints).ok()?;
+        let written = self.as_written.and_then(|text| crate::language::parse_products(text, &scenario).ok());
+        spec = spec.with_written(written.map(Into::into));
         if let Some(bound) = self.declared_bound {
             spec = spec.with_declared_bound(number(bound)?).ok()?;
         }

@@ -28,8 +28,10 @@ impl Parser<'_> {
         let symmetric =
             has_orbits(&inequality.formula) || all.given.iter().any(|((formula, _), _)| has_orbits(formula));
         let scenario = self.scenario(&all, symmetric).map_err(place(&span))?;
-        let expression = self.expression(inequality.formula, &scenario).map_err(place(&span))?;
-        let mut spec = Spec::new(expression, inequality.sense).map_err(place(&span))?;
+        let sum = self.operator_sum(inequality.formula, &scenario).map_err(place(&span))?;
+        let written = sum.if_it_has_events();
+        let expression = sum.into_expression(&scenario, &mut self.meter).map_err(place(&span))?;
+        let mut spec = Spec::new(expression, inequality.sense).map_err(place(&span))?.with_written(written);
         let bound_span = inequality.bound.as_ref().map(|(_, span)| span.clone());
         if let Some((bound, _)) = inequality.bound {
             spec = spec.with_declared_bound(bound)?;
@@ -152,6 +154,11 @@ impl Parser<'_> {
 
     /// The formula in the letters of the scenario, which must have all that was mentioned.
     pub fn expression(&mut self, formula: Formula, scenario: &Scenario) -> Parsed<Expression> {
+        self.operator_sum(formula, scenario)?.into_expression(scenario, &mut self.meter)
+    }
+
+    /// The same in the products that it was written with.
+    pub fn operator_sum(&mut self, formula: Formula, scenario: &Scenario) -> Parsed<OperatorSum> {
         let parties = scenario.party_count();
         for ((party, operator), span) in std::mem::take(&mut self.mentions) {
             if party.0 >= parties {
@@ -183,7 +190,7 @@ impl Parser<'_> {
             }
             sum.products.insert(term, value);
         }
-        sum.into_expression(scenario, &mut self.meter)
+        Ok(sum)
     }
 }
 

@@ -126,3 +126,11 @@ pub fn parse_constraint(text: &str, scenario: &Scenario) -> Result<Constraint, S
         Ok(Constraint { expression: parser.expression(formula, scenario)?, relation })
     })
 }
+
+/// Reads an expression of the given scenario as the products that it is written with.
+pub(crate) fn parse_products(text: &str, scenario: &Scenario) -> Result<operator::OperatorSum, SpecError> {
+    Parser::whole(text, |parser| {
+        let formula = parser.sum(Context::Inequality)?;
+        parser.operator_sum(formula, scenario)
+    })
+}

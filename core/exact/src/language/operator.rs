@@ -3,6 +3,7 @@
 //! With two outcomes Π₀ = (1 + A)/2 and Π₁ = (1 − A)/2. With more, the last projector is 1 minus the others.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use num_rational::BigRational;
 use num_traits::Zero;
@@ -13,10 +14,13 @@ use crate::expression::{all_alike, arrangement_count, sorted};
 use crate::{Expression, ExpressionError, Letter, Party, Scenario, Setting, SpecError, Surd, Term};
 
 /// One party's factor in a product.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Operator {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Operator {
+    /// The party is left out.
     Identity,
+    /// The ±1 outcome of a setting.
     Observable(Setting),
+    /// The event that a setting gives an outcome.
     Projector(Setting, u8),
 }
 
@@ -24,7 +28,7 @@ pub(crate) enum Operator {
 pub(crate) type Products = BTreeMap<Vec<Operator>, Surd>;
 
 /// An expression before it is put in the basis of letters.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct OperatorSum {
     pub products: Products,
     /// Each of these stands for the sum of its distinct arrangements.
@@ -32,6 +36,7 @@ pub(crate) struct OperatorSum {
 }
 
 impl Operator {
+    /// The setting that is measured, if any is.
     pub fn setting(self) -> Option<Setting> {
         match self {
             Self::Identity => None,
@@ -39,6 +44,7 @@ impl Operator {
         }
     }
 
+    /// The factors of a product of letters.
     pub fn of_term(scenario: &Scenario, term: &[Option<Letter>]) -> Vec<Self> {
         let operator = |(party, letter): (Party, &Option<Letter>)| match *letter {
             None => Self::Identity,
@@ -88,13 +94,20 @@ impl Operator {
         (outcome == last).then(|| others.chain([(Self::Identity, Surd::from(1))]).collect())
     }
 
-    fn letter(self) -> Option<Letter> {
+    /// The letter of an operator that is one, or `None` for the identity.
+    pub fn letter(self) -> Option<Letter> {
         let outcome = if let Self::Projector(_, outcome) = self { outcome } else { 0 };
         self.setting().map(|setting| Letter { setting, outcome })
     }
 }
 
 impl OperatorSum {
+    /// The sum, if it holds a probability. Any other is as its letters say.
+    pub fn if_it_has_events(&self) -> Option<Arc<Self>> {
+        let mut factors = self.products.keys().chain(self.orbits.keys()).flatten();
+        factors.any(|factor| matches!(factor, Operator::Projector(..))).then(|| Arc::new(self.clone()))
+    }
+
     /// The expression, for operators that the scenario is known to have.
     pub fn into_expression(self, scenario: &Scenario, meter: &mut Meter) -> Result<Expression, SpecError> {
         let mut terms = in_letters(self.products, scenario, meter)?;

@@ -2,11 +2,13 @@
 
 mod latex;
 mod probability;
+mod written;
 
 use std::fmt;
 use std::str::FromStr;
 
 pub use probability::Event;
+pub use written::Written;
 
 use crate::language::Meter;
 use crate::language::operator::{Operator, product_text};

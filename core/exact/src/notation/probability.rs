@@ -114,7 +114,7 @@ impl Expression {
     }
 }
 
-fn from_operators(
+pub(super) fn from_operators(
     scenario: &Scenario,
     terms: impl Iterator<Item = (Vec<Operator>, Surd)>,
 ) -> Result<Expression, SpecError> {

@@ -24,6 +24,7 @@ mod labels;
 mod layout;
 mod levels;
 mod relabellings;
+mod renaming;
 mod row_set;
 mod sectors;
 
