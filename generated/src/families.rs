@@ -1,6 +1,6 @@
 //! Inequalities with a parameter, written out in the spec language on request.
 
-use bellspec_exact::{Scenario, Spec, SpecError, Surd};
+use bellspec_exact::{Party, Scenario, Spec, SpecError, Surd};
 
 /// A family of specs with one parameter.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +49,18 @@ pub static FAMILIES: &[Family] = &[
         summary: "The CGLMP inequality with d outcomes",
         member: |outcomes| cglmp(whole(outcomes)),
     },
+    Family {
+        name: "mabk",
+        parameter: "n",
+        summary: "The MABK inequality for the GHZ state of n parties",
+        member: |parties| mabk(whole(parties)),
+    },
+    Family {
+        name: "svetlichny",
+        parameter: "n",
+        summary: "Svetlichny's inequality for the GHZ state of n parties",
+        member: |parties| svetlichny(whole(parties)),
+    },
 ];
 
 impl Family {
@@ -93,17 +105,48 @@ fn joined(parts: impl Iterator<Item = String>, separator: &str) -> String {
 
 /// Re ∏ (A₁ + iA₂) ≤ 2^⌊n/2⌋, which the GHZ state takes to 2ⁿ⁻¹.
 pub fn mermin(parties: usize) -> Result<Spec, FamilyError> {
+    for_ghz(parties, false, "Mermin's inequality", "Mermin, Phys. Rev. Lett. 65, 1838 (1990)")
+}
+
+/// Re (1 − i)·∏ (A₁ + iA₂) ≤ 2^⌈n/2⌉, which the GHZ state takes to 2ⁿ⁻¹·√2. The bound is that of local
+/// models. Models that are local across just one cut reach 2ⁿ⁻¹.
+///
+/// # Errors
+/// If the number of parties is out of range.
+pub fn svetlichny(parties: usize) -> Result<Spec, FamilyError> {
+    for_ghz(parties, true, "Svetlichny's inequality", "Svetlichny (1987)")
+}
+
+/// Whichever of the last two has the higher ratio to its local bound, which is 2^((n − 1)/2): Mermin's for an
+/// odd number of parties, and Svetlichny's for an even one.
+///
+/// # Errors
+/// If the number of parties is out of range.
+pub fn mabk(parties: usize) -> Result<Spec, FamilyError> {
+    for_ghz(
+        parties,
+        parties.is_multiple_of(2),
+        "The MABK inequality",
+        "Ardehali (1992); Belinskii and Klyshko (1993)",
+    )
+}
+
+/// Re ∏ (A₁ + iA₂), or if `turned`, that of 1 − i times the product, with party A turned by π/4 to match.
+fn for_ghz(parties: usize, turned: bool, title: &str, source: &str) -> Result<Spec, FamilyError> {
     check_count(parties, "parties", Scenario::MAX_PARTIES)?;
-    let entry = |order, twos: usize| if order == parties { ["1", "0", "-1", "0"][twos % 4] } else { "0" };
+    let signs = if turned { ["1", "1", "-1", "-1"] } else { ["1", "0", "-1", "0"] };
+    let entry = |order, twos: usize| if order == parties { signs[twos % 4] } else { "0" };
     let rows = (1..=parties).map(|order| joined((0..=order).map(|twos| entry(order, twos).into()), ", "));
+    let axes = |party| if turned && party == 0 { "[(X - Y)/sqrt(2), (X + Y)/sqrt(2)]" } else { "[X, Y]" };
     Ok(Spec::parse(&format!(
-        "// Mermin's inequality for the GHZ state of {parties} qubits
-         // Source: Mermin, Phys. Rev. Lett. 65, 1838 (1990)
+        "// {title} for the GHZ state of {parties} qubits
+         // Source: {source}
          inequality: symmetric [{}] <= 2^{};
          state: ghz({parties});
-         measurements: [X, Y];",
+         measurements: {};",
         joined(rows, "; "),
-        parties / 2
+        (parties + usize::from(turned)) / 2,
+        joined((0..parties).map(|party| format!("{}: {}", Party(party), axes(party))), ", ")
     ))?)
 }
 

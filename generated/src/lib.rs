@@ -7,7 +7,7 @@ extern crate bellspec_exact as bellspec;
 mod families;
 
 use bellspec_exact::{Spec, StaticSpec};
-pub use families::{FAMILIES, Family, FamilyError, cglmp, chained, mermin, tilted_chsh};
+pub use families::{FAMILIES, Family, FamilyError, cglmp, chained, mabk, mermin, svetlichny, tilted_chsh};
 
 macro_rules! catalogue {
     ($($name:ident = $path:literal,)*) => {
