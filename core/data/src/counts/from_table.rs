@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::diagnosis::{PROBABILITIES, is_probability};
-use super::header::{LACKS_OUTCOMES, lacks_outcomes};
+use super::header::lacks_outcomes;
 use super::layout::Layout;
 use super::options::Options;
 use super::runs::Runs;
@@ -24,11 +24,6 @@ const STACKED: &str = "comments or headers part the rows, whose settings repeat,
 
 /// Reads every row.
 pub(super) fn read(table: Table, layout: &Layout, options: &Options) -> Result<Transcript> {
-    if lacks_outcomes(&layout.columns.wide) {
-        return Err(
-            Error::malformed(LACKS_OUTCOMES).at_line(layout.start.checked_sub(1).filter(|&line| line > 0))
-        );
-    }
     let mut above = table.head.lines.iter().take_while(|(number, _)| *number < layout.start);
     // `C+-` is the usual name of a column of coincidences.
     let names = &layout.columns.names;
@@ -39,7 +34,8 @@ pub(super) fn read(table: Table, layout: &Layout, options: &Options) -> Result<T
         });
     let (names, used) = (layout.file_names(), layout.columns.used().collect::<Vec<_>>());
     let mut rows = RowReader {
-        runs: Runs::new(&names, (0..names.len()).filter(|column| !used.contains(column)), true, options)?,
+        runs: Runs::new(&names, (0..names.len()).filter(|column| !used.contains(column)), true, options)?
+            .apart_from(|column| used.contains(&column))?,
         layout,
         // Between commas, a comma inside a quoted number is not a decimal mark.
         thousands: options.thousands.or((layout.separator == b',').then_some(',')),
@@ -256,6 +252,14 @@ impl RowReader<'_> {
             ));
         }
         let mut warnings = Vec::new();
+        // A table that is made from dicts has no column for an outcome that never came.
+        if lacks_outcomes(&self.layout.columns.wide) {
+            warnings.push(
+                "some combination of outcomes has no column of counts, and is taken as never seen. If it was \
+                 only left out, the result is wrong"
+                    .into(),
+            );
+        }
         if let (rows @ 1.., first) = self.skipped[Aside::CommentedRow as usize] {
             warnings.push(format!(
                 "{rows} row(s) of data are commented out and not used, the first at line {first}"

@@ -115,10 +115,12 @@ impl<'a> Reader<'a> {
             .flat_map(|columns| columns.used().map(|column| &columns.names[column]))
             .collect();
         let watched: Vec<usize> = (0..names.len()).filter(|&place| !used.contains(&&names[place])).collect();
+        let read: Vec<usize> = (0..names.len()).filter(|place| !watched.contains(place)).collect();
         if sets.iter().any(|set| set.context.owner > 1) {
             names.push(PART.into());
         }
-        let runs = Runs::new(&names, watched.into_iter(), false, options)?;
+        let runs = Runs::new(&names, watched.into_iter(), false, options)?
+            .apart_from(|place| read.contains(&place))?;
         Ok(Self {
             parties,
             options,

@@ -134,6 +134,19 @@ impl<'a> Runs<'a> {
         })
     }
 
+    /// Refuses to pick or group rows by one of these columns, which hold the trials themselves.
+    pub fn apart_from(self, is_read: impl Fn(usize) -> bool) -> Result<Self> {
+        let mut chosen = self.filters.iter().map(|filter| &filter.column).chain(&self.by);
+        match chosen.find(|column| is_read(column.place)) {
+            Some(column) => Err(Error::malformed(format!(
+                "{} is read as a setting, an outcome or a count, so it does not tell runs apart. Trials that are \
+                 picked by their outcomes can show a violation where there is none",
+                quoted(&column.name)
+            ))),
+            None => Ok(self),
+        }
+    }
+
     /// The group of the row with these cells, or none if it is not to be read.
     #[inline]
     pub fn group<'c>(&mut self, cell: impl Fn(usize) -> &'c str) -> Result<Option<Group>> {
@@ -335,7 +348,8 @@ pub(super) fn keep_apart(column: &str, value: &str) -> String {
     let plain = |text: &str| text.replace(|letter: char| letter == '`' || letter.is_control(), " ");
     let (column, value) = (plain(column), plain(value));
     format!(
-        "get a result for each with the option `by={column}`, or pick one with the option `where={column}={value}`"
+        "if it does not depend on the outcomes, get a result for each with the option `by={column}`, or pick one \
+         with the option `where={column}={value}`"
     )
 }
 

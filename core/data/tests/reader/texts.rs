@@ -30,11 +30,6 @@ fn counts_that_are_cut_off_are_refused() {
     let text = sets(|set, map| format!("Results for {} basis (1000 shots): {map}", PAULIS[set]));
     assert_read(&text, &plain());
     assert_refused(text.replace("{'00': 425", ""), &plain(), "outside the braces");
-    assert_refused(
-        "x,y,N++,N+-,N-+\n0,0,5,6,7",
-        &plain(),
-        "line 1: some combination of outcomes has no column",
-    );
 }
 
 #[test]
