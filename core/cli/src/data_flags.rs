@@ -31,7 +31,7 @@ impl From<AnalysisFlags> for Analysing {
 #[group(conflicts_with = "value")]
 #[command(next_help_heading = "Reading the data (an error names the flag that is needed)")]
 pub struct ReadFlags {
-    /// The settings of an unlabelled JSON list of counts, in order: 11,12,21,22 or XXY,XYX,YXX,YYY
+    /// The settings of an unlabelled JSON list of counts, in order: 11,12,21,22 or XXY,XYX,YXX,YYY. A shorter list repeats
     #[arg(long, value_name = "LABELS", value_delimiter = ',')]
     settings: Option<Vec<String>>,
     /// Where party A is in a bit string: right-to-left (Qiskit's order) or left-to-right
@@ -61,6 +61,23 @@ pub struct ReadFlags {
     /// The mark that separates thousands in a count: , or .
     #[arg(long, value_name = "MARK")]
     thousands: Option<char>,
+    /// The bit that holds each party's setting, numbered as for --bits: 3,4,5
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    setting_bits: Option<Vec<usize>>,
+    /// What the axes of a bare array run over, the outermost first: xy,ab or x,y,a,b
+    #[arg(long, value_name = "AXES")]
+    axes: Option<String>,
+    /// Read only the rows that have this value in this column; it may be repeated
+    #[arg(long, value_name = "COLUMN=VALUE", value_parser = column_and_value)]
+    r#where: Vec<(String, String)>,
+    /// Give each value of this column its own result, with a confidence that holds for all at once
+    #[arg(long, value_name = "COLUMN")]
+    by: Option<String>,
+}
+
+fn column_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (column, value) = text.split_once('=').ok_or("write the column and its value, as in theta=0.8")?;
+    Ok((column.trim().into(), value.trim().into()))
 }
 
 impl From<ReadFlags> for ReadOptions {
@@ -79,6 +96,10 @@ impl From<ReadFlags> for ReadOptions {
         options.outcome_names = flags.outcome_names.map(by_party);
         options.skip_other_settings = flags.skip_other_settings;
         options.thousands = flags.thousands;
+        options.setting_bits = flags.setting_bits;
+        options.axes = flags.axes;
+        options.r#where = flags.r#where;
+        options.by = flags.by;
         options
     }
 }

@@ -58,6 +58,19 @@ pub fn with_flags(message: &str) -> String {
     })
 }
 
+/// Turns the advice to relabel into the whole command, which only the command line knows.
+fn with_command(text: String) -> String {
+    const ADVICE: &str = "use --relabel auto.";
+    let is_plain = |character: char| character.is_alphanumeric() || "-_./:=,+@%".contains(character);
+    let quoted = |word: String| {
+        if word.chars().all(is_plain) { word } else { format!("'{}'", word.replace('\'', "'\\''")) }
+    };
+    let words = std::env::args_os().skip(1).map(|word| quoted(word.to_string_lossy().into_owned()));
+    let command =
+        words.collect::<Vec<_>>().join(" ").replace(" --relabel none", "").replace(" --relabel=none", "");
+    text.replacen(ADVICE, &format!("run\n    bellspec {command} --relabel auto"), 1)
+}
+
 fn with_flags_in_json(mut json: Value) -> String {
     fn respell(value: &mut Value) {
         match value {
@@ -76,10 +89,13 @@ pub fn print(outcome: bellspec::Result<Output>, as_json: bool) -> ExitCode {
     let (text, status) = match outcome {
         Ok(Output { text, json, warnings, passed }) => {
             warnings.iter().for_each(|warning| to_stderr(&format!("warning: {}", with_flags(warning))));
-            (if as_json { with_flags_in_json(json) } else { with_flags(&text) }, u8::from(!passed))
+            (
+                if as_json { with_flags_in_json(json) } else { with_command(with_flags(&text)) },
+                u8::from(!passed),
+            )
         }
         Err(error) => {
-            let message = with_flags(&error.to_string());
+            let message = with_command(with_flags(&error.to_string()));
             let message = message.strip_prefix("error: ").unwrap_or(&message);
             to_stderr(&format!("error: {message}"));
             let failure = as_json.then(|| Failure { error: message, place: error.place() });

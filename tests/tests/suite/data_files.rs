@@ -410,8 +410,6 @@ fn a_doubtful_correlator_is_refused_with_its_line() {
         ("B1 B2\nA1 0.7 0.6\nA2 0.5", "line 3: the matrix has 2 columns"),
         ("A1*B1 = 0.7\nA1xB2 = 0.6", "line 2"),
         ("A1*B1,0,69", "line 1"),
-        ("A1*B1 = 0.34(2)", "uncertainty"),
-        ("A1*B1 = 0.68 +- 0.01", "uncertainty"),
         ("A1*B1 - 0.5", "line 1"),
         ("A1*B1 >= 0.5", "line 1"),
         ("A1*B1,\nA1,0.1", "line 1"),
@@ -421,4 +419,21 @@ fn a_doubtful_correlator_is_refused_with_its_line() {
         let message = means(text).expect_err(text).to_string();
         assert!(message.contains(words), "{text}: {message}");
     }
+}
+
+#[test]
+fn means_with_errors_are_never_taken_as_exact() {
+    let chsh = &bellspec::catalog::CHSH;
+    let means =
+        bellspec::Correlators::parse("A1*B1 = 0.68(2)\nA1*B2 = 0.68 +- 0.01", chsh.scenario()).unwrap();
+    let refusal = bellspec::tailor(chsh, &means, &Default::default()).unwrap_err();
+    assert!(means.has_errors() && refusal.to_string().contains("have errors"));
+}
+
+#[test]
+fn a_table_with_no_column_for_an_outcome_opens_with_a_warning() {
+    let table = "x,y,N++,N+-,N--\n0,0,45,10,45\n0,1,45,10,45\n1,0,45,10,45\n1,1,10,80,10\n";
+    let answer = crate::forms::run(&crate::forms::request(Some("chsh"), table));
+    assert!((crate::forms::value(&answer) - 3.0).abs() < 1e-12);
+    assert!(answer.warnings().iter().any(|warning| warning.contains("taken as never seen")));
 }

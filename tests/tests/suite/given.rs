@@ -156,3 +156,17 @@ fn impossible_constraints_are_refused_on_a_proof() {
         assert!(matches!(refusal, Err(Error::Invalid(_))), "{given}");
     }
 }
+
+#[test]
+fn means_with_errors_are_held_against_the_constraints() {
+    let with = |second_half: &str| {
+        let text = format!(
+            "A1*B1 = 0.705(1)\nA1*B2 = 0.705(1)\nA2*B1 = {second_half}(1)\nA2*B2 = -{second_half}(1)"
+        );
+        let mut request = CertifyRequest::new(half("A2*B1 - A2*B2 >= 1.41"));
+        (request.correlators, request.extracting.effort) = (Some(DataSource::Text(text)), 0.0);
+        jobs::certify(&request, &Silent).unwrap()
+    };
+    assert!(with("0.706").fidelity > Some(0.98) && with("0.704").fidelity.is_some());
+    assert!(with("0.400").omitted["fidelity"].contains("break the side constraint"));
+}

@@ -1,14 +1,15 @@
 //! A fidelity bound with the evidence that it rests on, in sentences that can be quoted.
 
-use super::Evidence;
+use super::report::FIDELITY_DECIMALS;
 use super::statistics::ISOLATION;
+use super::{Evidence, Form};
 use crate::{Error, FidelityBound, Ideal, Result, SelfTest, Sense, Spec};
 
 /// A longer target than this is not printed.
 const LONGEST_TARGET: usize = 60;
 
-/// A fidelity counts as above a numerical threshold if it is so by this much, which shows in seven decimals.
-const CLEARLY_ABOVE: f64 = 2e-7;
+/// The decimals of a fidelity in full.
+const DECIMALS: usize = 7;
 
 /// What a Bell value, or an experiment, proves about the state.
 ///
@@ -17,12 +18,14 @@ const CLEARLY_ABOVE: f64 = 2e-7;
 pub struct Claim {
     bound: FidelityBound,
     evidence: Option<Evidence>,
+    /// The bound as it was solved, if that was in other labels.
+    solved: Option<FidelityBound>,
 }
 
 /// The claim of a Bell value that is taken as exact.
 impl From<FidelityBound> for Claim {
     fn from(bound: FidelityBound) -> Self {
-        Self { bound, evidence: None }
+        Self { bound, evidence: None, solved: None }
     }
 }
 
@@ -42,10 +45,13 @@ impl Claim {
         let tested = self_test.spec();
         let same_target = spec.state().is_none() || spec.state() == tested.state();
         if !(evidence.is_about(spec) && evidence.is_about(tested) && same_target) {
-            return Err(Error::Invalid(
-                "the spec, the self-test and the evidence must be about one inequality and one target".into(),
-            ));
+            return Err(mixed_up());
         }
+        Self::at_confidence_bound(self_test, evidence)
+    }
+
+    fn at_confidence_bound(self_test: &SelfTest, mut evidence: Evidence) -> Result<Self> {
+        let tested = self_test.spec();
         if let Some(broken) = evidence.broken_constraint.clone().filter(|_| !tested.constraints().is_empty())
         {
             return Err(Error::Unsupported(broken));
@@ -65,7 +71,33 @@ impl Claim {
             )),
             other => other,
         })?;
-        Ok(Self { bound, evidence: Some(evidence) })
+        evidence.quantum = Some(self_test.quantum_range());
+        Ok(Self { evidence: Some(evidence), ..bound.into() })
+    }
+
+    /// The claim for a form of an inequality, from the self-test of the original.
+    pub(crate) fn for_form(form: &Form, original: &SelfTest, evidence: Evidence) -> Result<Self> {
+        if !evidence.is_about(&form.spec) || *original.spec() != form.original {
+            return Err(mixed_up());
+        }
+        let claim = Self::at_confidence_bound(original, evidence)?;
+        Ok(Self { bound: form.bound(&claim.bound)?, solved: Some(claim.bound), evidence: claim.evidence })
+    }
+
+    /// The bound in the labels that it was solved in, which a curve through it must have too.
+    pub(crate) fn solved(&self) -> &FidelityBound {
+        self.solved.as_ref().unwrap_or(&self.bound)
+    }
+
+    /// The decimals of the fidelity that a reader needs: few if it has a statistical error, unless it takes
+    /// more to show that it lies above a threshold or below 1.
+    pub(crate) fn meaningful_decimals(&self) -> usize {
+        let (fidelity, ideal) = (self.bound.fidelity().to_f64(), &self.bound.ideal);
+        let gaps =
+            [fidelity - ideal.trivial_fidelity(), fidelity - ideal.entanglement_threshold(), 1.0 - fidelity];
+        let least = gaps.into_iter().filter(|&gap| gap > 0.0).fold(1.0, f64::min);
+        let needed = (0.31 - least.log10()).ceil() as usize;
+        if self.evidence.is_some() { needed.clamp(FIDELITY_DECIMALS, DECIMALS) } else { DECIMALS }
     }
 
     /// The bound on the fidelity.
@@ -80,18 +112,32 @@ impl Claim {
 
     /// The result, in a few lines. A bound that is not proven concludes nothing.
     pub fn verdict(&self) -> String {
+        self.verdict_to(DECIMALS)
+    }
+
+    /// The target in a few words.
+    pub(crate) fn target(&self) -> String {
+        let spec = &self.bound.given_spec;
+        // The two differ by local unitaries at most.
+        let states =
+            spec.state().into_iter().flat_map(|state| [state].into_iter().chain(self.bound.spec.state()));
+        let mut names = states.map(ToString::to_string);
+        names.find(|name| name.len() <= LONGEST_TARGET).unwrap_or_else(|| {
+            if spec.state().is_some() { "the target state" } else { "the Bell operator's best state" }.into()
+        })
+    }
+
+    pub(crate) fn verdict_to(&self, decimals: usize) -> String {
         let (spec, ideal) = (&self.bound.given_spec, &self.bound.ideal);
-        let target = match spec.state().map(ToString::to_string) {
-            Some(state) if state.len() <= LONGEST_TARGET => state,
-            Some(_) => "the target state".into(),
-            None => "the Bell operator's best state".into(),
-        };
+        let target = self.target();
+        // A fidelity is called above a numerical threshold only if that shows in the decimals of both.
+        let clearly_above = 2.0 * 10f64.powi(-(decimals as i32));
         let (fidelity, trivial) = (self.bound.fidelity(), self.bound.is_trivial());
         let proven = fidelity.is_proven();
         let provided = self.conditions().map(|all| format!(",\nprovided that {all}")).unwrap_or_default();
         let mut text = match &self.evidence {
             None => format!(
-                "A Bell value of {:#} or {} {} a fidelity of at least {fidelity} with {target},\n\
+                "A Bell value of {:#} or {} {} a fidelity of at least {fidelity:.decimals$} with {target},\n\
                  up to local operations, with no {}assumption about the devices or their dimension{provided}.",
                 self.bound.value(),
                 if spec.sense() == Sense::Maximise { "more" } else { "less" },
@@ -101,14 +147,14 @@ impl Claim {
             Some(evidence) if trivial => {
                 return format!(
                     "At {}, this experiment certifies nothing beyond the trivial fidelity,\n\
-                     which a product state has: {:.7} (numerical). {}",
+                     which a product state has: {:.decimals$} (numerical). {}",
                     evidence.confidence_level(),
                     ideal.trivial_fidelity(),
                     evidence.violation()
                 );
             }
             Some(evidence) => format!(
-                "With {}, {} a fidelity of at least {fidelity}\n\
+                "With {}, {} a fidelity of at least {fidelity:.decimals$}\n\
                  with {target}, up to local operations{provided}.",
                 evidence.confidence_level(),
                 if proven {
@@ -120,9 +166,9 @@ impl Claim {
         };
         if trivial {
             text += "\nThat is no better than the trivial fidelity, which a product state has: it certifies nothing.";
-        } else if fidelity.to_f64() >= ideal.entanglement_threshold() + CLEARLY_ABOVE {
+        } else if fidelity.to_f64() >= ideal.entanglement_threshold() + clearly_above {
             text += &format!(
-                "\nThat is above {:.7} (numerical), so {} {}entanglement.",
+                "\nThat is above {:.decimals$} (numerical), so {} {}entanglement.",
                 ideal.entanglement_threshold(),
                 if proven { "the state has" } else { "a proof of it would show" },
                 if spec.scenario().party_count() > 2 { "genuine multipartite " } else { "" }
@@ -154,4 +200,10 @@ impl Claim {
             .map(ToString::to_string)
             .reduce(|all, next| format!("{all} and {next}"))
     }
+}
+
+fn mixed_up() -> Error {
+    Error::Invalid(
+        "the spec, the self-test and the evidence must be about one inequality and one target".into(),
+    )
 }

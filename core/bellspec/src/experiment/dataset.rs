@@ -56,6 +56,14 @@ pub struct ReadOptions {
     pub bits: Option<Vec<usize>>,
     /// The mark that separates thousands in a count.
     pub thousands: Option<char>,
+    /// The bit that holds each party's setting, numbered as for `bits`.
+    pub setting_bits: Option<Vec<usize>>,
+    /// What the axes of a bare array run over, such as `xy,ab`.
+    pub axes: Option<String>,
+    /// Pairs of a column and a value. Only the rows that have all of them are read.
+    pub r#where: Vec<(String, String)>,
+    /// A column that tells experiments apart, for [`jobs::certify`](crate::jobs::certify) to analyse each.
+    pub by: Option<String>,
 }
 
 impl Order {
@@ -68,7 +76,13 @@ impl Order {
 }
 
 impl ReadOptions {
-    fn for_reader(&self) -> counts::Options<'_> {
+    /// Refuses to pool the experiments that `by` tells apart.
+    pub(crate) fn check_single(&self) -> Result<()> {
+        let why = "the option `by` gives several experiments, and this reads one: use the option `where`";
+        self.by.as_ref().map_or(Ok(()), |_| Err(Error::Invalid(why.into())))
+    }
+
+    pub(super) fn for_reader(&self) -> counts::Options<'_> {
         counts::Options {
             columns: self.columns.as_deref(),
             settings: self.settings.as_deref(),
@@ -80,7 +94,10 @@ impl ReadOptions {
             bit_order: self.bit_order.map(Order::for_reader),
             bits: self.bits.as_deref(),
             thousands: self.thousands,
-            ..Default::default()
+            setting_bits: self.setting_bits.as_deref(),
+            axes: self.axes.as_deref(),
+            r#where: &self.r#where,
+            by: self.by.as_deref(),
         }
     }
 }
@@ -104,6 +121,10 @@ pub struct Dataset {
     warnings: Vec<String>,
     is_sorted_log: bool,
     has_coincidences: bool,
+    setting_names: Vec<Vec<String>>,
+    open_question: Option<String>,
+    /// The columns by which these trials were picked from the file.
+    picked_by: Vec<String>,
 }
 
 impl Dataset {
@@ -118,6 +139,7 @@ impl Dataset {
         options: &ReadOptions,
         progress: &dyn Progress,
     ) -> Result<Self> {
+        options.check_single()?;
         watched::read_file(path, progress, |bytes| Self::read(bytes, spec, options))
             .map_err(Error::into_invalid)
     }
@@ -132,6 +154,7 @@ impl Dataset {
         options: &ReadOptions,
         progress: &dyn Progress,
     ) -> Result<Self> {
+        options.check_single()?;
         watched::read_stream(reader, None, progress, |bytes| Self::read(bytes, spec, options))
             .map_err(Error::into_invalid)
     }
@@ -146,8 +169,32 @@ impl Dataset {
         &self.notes
     }
 
-    pub(super) fn readings(&self) -> &[Counts] {
+    pub(crate) fn readings(&self) -> &[Counts] {
         &self.readings
+    }
+
+    /// Each party's own labels for its settings, if the file was read without a spec.
+    pub(crate) fn setting_names(&self) -> &[Vec<String>] {
+        &self.setting_names
+    }
+
+    /// What the readings differ in, and the option that settles it.
+    pub(crate) fn open_question(&self) -> Option<&str> {
+        self.open_question.as_deref()
+    }
+
+    /// The same file with other counts in place of each reading's, and perhaps one more note.
+    pub(crate) fn with_counts(
+        &self,
+        change: impl Fn(&Counts) -> Result<Counts>,
+        note: Option<String>,
+    ) -> Result<Self> {
+        let readings = self.readings.iter().map(change).collect::<Result<_>>()?;
+        Ok(Self { readings, notes: self.notes.iter().cloned().chain(note).collect(), ..self.clone() })
+    }
+
+    pub(super) fn picked_by(&self) -> &[String] {
+        &self.picked_by
     }
 
     pub(super) fn warnings(&self) -> &[String] {
@@ -167,9 +214,20 @@ impl Dataset {
         spec: &Spec,
         options: &ReadOptions,
     ) -> bellspec_data::Result<Self> {
-        let (options, expression) = (options.for_reader(), spec.oriented().without_constant());
-        let transcript = Transcript::read(bytes, spec.scenario().party_count(), &options)?;
-        let readings = transcript.readings(spec, &options)?;
+        Self::for_spec(
+            &Transcript::read(bytes, spec.scenario().party_count(), &options.for_reader())?,
+            spec,
+            options,
+        )
+    }
+
+    pub(super) fn for_spec(
+        transcript: &Transcript,
+        spec: &Spec,
+        options: &ReadOptions,
+    ) -> bellspec_data::Result<Self> {
+        let expression = spec.oriented().without_constant();
+        let readings = transcript.readings(spec, &options.for_reader())?;
         let score = |counts: &counts::Counts| Scored::of_counts(&expression, &counts.sizes(), counts);
         let experiment = readings.settle(score, |first, other| match (first, other) {
             (Ok(first), Ok(other)) => first.gives_the_same_as(other),
@@ -179,12 +237,19 @@ impl Dataset {
         if let Err(Error::Invalid(why)) = score(&experiment.readings[0]) {
             return Err(readings.unsuitable(&why));
         }
-        Ok(Self {
+        Ok(Self::of(experiment, options))
+    }
+
+    pub(super) fn of(experiment: counts::Experiment, options: &ReadOptions) -> Self {
+        Self {
             readings: experiment.readings.into_iter().map(Counts).collect(),
             notes: experiment.notes,
             warnings: experiment.warnings,
             is_sorted_log: experiment.is_sorted_log,
             has_coincidences: experiment.has_coincidences,
-        })
+            setting_names: experiment.setting_names,
+            open_question: experiment.open_question,
+            picked_by: options.r#where.iter().map(|(column, _)| column).chain(&options.by).cloned().collect(),
+        }
     }
 }

@@ -6,17 +6,31 @@
 mod claim;
 mod counts;
 mod dataset;
+mod forms;
 mod noisy;
+mod observed;
 mod plan;
+mod quantum_range;
+mod recording;
 mod report;
 mod simulate;
 mod statistics;
+mod training;
 pub(crate) mod watched;
 
 pub use claim::Claim;
 pub use counts::Counts;
 pub use dataset::{Dataset, Order, ReadOptions};
+pub use observed::ObservedTerm;
 pub(crate) use plan::six_decimals;
 pub use plan::{Plan, PlanOptions};
 pub use simulate::{Simulation, SimulationOptions};
 pub use statistics::{AnalysisOptions, Assumption, Evidence, PValue, SettingDistribution};
+pub(crate) use {
+    forms::{Among, Form, Forms},
+    observed::{decimals_for, with_error},
+    quantum_range::QuantumRange,
+    recording::Recording,
+    report::{FIDELITY_DECIMALS, Page},
+    training::Split,
+};

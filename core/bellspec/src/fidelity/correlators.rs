@@ -1,5 +1,6 @@
 //! A set of measured correlators, and the files that hold one.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use bellspec_data::correlators::Means;
@@ -16,6 +17,8 @@ pub struct Correlators {
     pub(crate) means: Expression,
     /// Each product with the coefficient 1, since a mean may be 0.
     pub(crate) known: Expression,
+    /// The standard error of each mean, or of none.
+    pub(crate) errors: BTreeMap<Term, f64>,
 }
 
 impl Correlators {
@@ -52,12 +55,46 @@ impl Correlators {
     }
 
     pub(crate) fn from_means(scenario: &Scenario, means: Means) -> Result<Self> {
+        let errors = means.errors().clone();
         let all = means.into_map();
         if all.values().all(Surd::is_zero) {
             return Err(Error::Invalid("there is no correlator other than 0".into()));
         }
         let known = Expression::new(scenario.clone(), all.keys().map(|term| (term.clone(), Surd::one())))?;
-        Ok(Self { means: Expression::new(scenario.clone(), all)?, known })
+        Ok(Self { means: Expression::new(scenario.clone(), all)?, known, errors })
+    }
+
+    /// Whether the means came with standard errors. [`jobs::certify`](crate::jobs::certify) uses those, and
+    /// [`tailor`](crate::tailor) refuses to ignore them.
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    pub(crate) fn error(&self, term: &Term) -> Option<f64> {
+        self.errors.get(term).copied()
+    }
+
+    /// Those of the products that have an image in another scenario, under that name.
+    pub(crate) fn mapped(&self, scenario: &Scenario, image: impl Fn(&Term) -> Option<Term>) -> Result<Self> {
+        let means = self.all()?.into_iter().filter_map(|(term, mean)| Some((image(&term)?, mean)));
+        let errors = self.errors.iter().filter_map(|(term, &error)| Some((image(term)?, error))).collect();
+        Ok(Self { errors, ..Self::new(scenario, means)? })
+    }
+
+    /// The means mixed with white noise, as much as so many times the largest error, and taken as exact.
+    pub(crate) fn shrunk_by_errors(&self, times: f64) -> Result<Self> {
+        let noise = (times * self.errors.values().copied().fold(0.0, f64::max)).min(0.5);
+        let visibility = Surd::from_f64_decimal(1.0 - noise).unwrap_or_default();
+        Self::new(
+            self.known.scenario(),
+            self.all()?.into_iter().map(|(term, mean)| (term, &mean * &visibility)),
+        )
+    }
+
+    fn all(&self) -> Result<Vec<(Term, Surd)>> {
+        let with_mean =
+            |(term, _): (Term, _)| (term.clone(), self.means.coefficient(&term).cloned().unwrap_or_default());
+        Ok(self.known.expanded_terms()?.into_iter().map(with_mean).collect())
     }
 
     /// The value of an expression, if all of its terms are known.

@@ -6,6 +6,7 @@
 use std::sync::OnceLock;
 
 use crate::bound::{Side, float_toward, significant};
+use crate::experiment::QuantumRange;
 use crate::progress::WithoutStages;
 use crate::{
     Error, Ideal, NpaOptions, Progress, Result, Rounding, SeeSawOptions, Sense, Spec, Surd, npa,
@@ -124,6 +125,16 @@ impl<'a> Maximum<'a> {
             let options = if best.is_finite() { options.attained(best) } else { options };
             quantum_upper_bound(&self.spec, &options).map_or(limit, |bound| bound.value().to_f64().min(limit))
         })
+    }
+
+    /// What cheap methods know of the maximum.
+    pub fn range(&self) -> QuantumRange {
+        let at = |oriented| Surd::from_f64_decimal(oriented).map(|oriented| self.value_at(oriented));
+        QuantumRange {
+            sense: self.sense,
+            attained: at(self.best(SAME)),
+            limit: at(self.quick_limit()).unwrap_or_default(),
+        }
     }
 
     /// Refuses a value that no quantum strategy has.

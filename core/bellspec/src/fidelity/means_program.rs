@@ -13,7 +13,7 @@ use super::plan::FidelityPlan;
 use super::program::FidelityProgram;
 use super::result::Line;
 use super::{Correlators, FidelityBound, FidelityOptions};
-use crate::bound::{decimal, nearest_decimal, significant};
+use crate::bound::{decimal, nearest_decimal, shortened, significant};
 use crate::program::{Program, lost_accuracy};
 use crate::reduction::{monomial, term_words};
 use crate::{Error, Expression, Ideal, LocalBound, Result, Rounding, Sense, Spec, Surd, Term};
@@ -114,7 +114,7 @@ impl<'a> MeansProgram<'a> {
         let value = self.correlators.value_of(spec.expression());
         let mut value = value.ok_or_else(|| Error::Failed("a correlator is missing".into()))?;
         let minimum = Surd::from_f64(program.minimum(solution)).unwrap_or_default();
-        let intercept = minimum - &slope * &value;
+        let intercept = shortened(&(minimum - &slope * &value), Rounding::Down);
         let (mut line, mut certificate) = (Line { slope, intercept, proven: false }, None);
         if line.passes_one(&value) && slack <= ROUNDED {
             // The bound is then for all means within the rounding, the quantum ones among them.

@@ -63,7 +63,11 @@ impl FidelityProgram {
         let slope = decimal(program.inequality_multipliers(solution)[0] / self.bell.scale);
         let exactly = |float| Surd::from_f64(float).unwrap_or_default();
         let value = self.spec.expression().constant() + exactly(excess);
-        Line { intercept: exactly(program.minimum(solution)) - &slope * &value, slope, proven: false }
+        Line {
+            intercept: shortened(&(exactly(program.minimum(solution)) - &slope * &value), Rounding::Down),
+            slope,
+            proven: false,
+        }
     }
 
     /// The sum of squares and the side constraints' multipliers in a solution's dual.

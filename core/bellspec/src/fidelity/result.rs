@@ -45,6 +45,11 @@ pub struct FidelityBound {
 }
 
 impl FidelityBound {
+    /// The same bound for the spec in other labels.
+    pub(crate) fn restated(&self, given_spec: Spec, spec: Spec, certificate: Option<Certificate>) -> Self {
+        Self { given_spec, spec, certificate, ..self.clone() }
+    }
+
     /// The bound. It is not clamped, and may be below the trivial fidelity.
     pub fn fidelity(&self) -> Bound {
         self.line.at(&self.value)

@@ -28,9 +28,9 @@ const CLOSER: (f64, usize) = (0.05, 3);
 ///
 /// The spec's side constraints are conditions of every bound.
 pub struct SelfTest<'a> {
-    given_spec: Spec,
-    /// The spec, with its target stated.
     spec: Spec,
+    /// The spec, with its target stated.
+    with_target: Spec,
     ideal: Arc<Ideal>,
     options: FidelityOptions<'a>,
     fixed: Vec<Arc<FidelityProgram>>,
@@ -40,6 +40,8 @@ pub struct SelfTest<'a> {
     ceiling: OnceLock<Result<Ceiling, String>>,
     /// What was left out for its size.
     omissions: Vec<String>,
+    /// Whether to warn of a target that does not reach the maximum.
+    expects_maximum: bool,
 }
 
 impl<'a> SelfTest<'a> {
@@ -71,19 +73,29 @@ impl<'a> SelfTest<'a> {
         Ok(Self {
             fixed: plans.into_iter().map(build).collect::<Result<_>>()?,
             maximum: Maximum::new(&spec, &ideal, options.settings.progress)?,
-            given_spec: given_spec.clone(),
-            spec,
+            spec: given_spec.clone(),
+            with_target: spec,
             ideal: Arc::new(ideal),
             options: *options,
             optimiser,
             ceiling: OnceLock::new(),
             omissions,
+            expects_maximum: true,
         })
+    }
+
+    /// The same for an inequality that was fitted to data, whose maximum the target need not reach.
+    pub(crate) fn for_any_target(self) -> Self {
+        Self { expects_maximum: false, ..self }
+    }
+
+    pub(crate) fn quantum_range(&self) -> crate::experiment::QuantumRange {
+        self.maximum.range()
     }
 
     /// The spec, as it was given.
     pub fn spec(&self) -> &Spec {
-        &self.given_spec
+        &self.spec
     }
 
     /// The target and the ideal measurements.
@@ -107,8 +119,8 @@ impl<'a> SelfTest<'a> {
     /// # Errors
     /// The reason in words, if no strategies are known that meet the side constraints.
     pub fn try_ceiling(&self, value: &Surd) -> Result<f64, String> {
-        let ceiling = self.ceiling.get_or_init(|| Ceiling::new(&self.spec, &self.ideal));
-        let excess = (value - &self.spec.expression().constant()).to_f64();
+        let ceiling = self.ceiling.get_or_init(|| Ceiling::new(&self.with_target, &self.ideal));
+        let excess = (value - &self.with_target.expression().constant()).to_f64();
         ceiling.as_ref().map(|ceiling| ceiling.at(excess)).map_err(Clone::clone)
     }
 
@@ -117,21 +129,23 @@ impl<'a> SelfTest<'a> {
     /// # Errors
     /// [`Error::AboveQuantumMaximum`] or [`Error::Invalid`] for a value that is proven to be impossible.
     pub fn bound(&self, value: &Surd) -> Result<FidelityBound> {
-        let mut bound = self.bound_for_any_target(value)?;
-        let local = self.spec.local_bound().ok().filter(|_| bound.is_trivial());
-        bound.warnings.extend(local.and_then(|local| self.maximum.sign_warning(value, local.value())));
-        bound.warnings.extend(self.maximum.warning());
-        Ok(bound)
-    }
-
-    /// The same, where the target is not expected to reach the maximum.
-    pub(super) fn bound_for_any_target(&self, value: &Surd) -> Result<FidelityBound> {
-        let value = self.maximum.admit(value)?;
+        let admitted = self.maximum.admit(value)?;
         let mut bound = match self.options.settings.symmetry {
-            true => self.best(&value)?.0,
-            false => self.solve(&*self.chosen(&value)?, &value)?,
+            true => self.best(&admitted)?.0,
+            false => self.solve(&*self.chosen(&admitted)?, &admitted)?,
         };
         bound.warnings.extend(self.omissions.iter().cloned());
+        let from_value = (bound.line.slope.abs() * self.with_target.expression().reach()).to_f64();
+        if from_value < NEAR_CEILING && !bound.is_trivial() {
+            bound
+                .warnings
+                .push("the bound comes from the side constraints alone, and not from the Bell value".into());
+        }
+        if self.expects_maximum {
+            let local = self.with_target.local_bound().ok().filter(|_| bound.is_trivial());
+            bound.warnings.extend(local.and_then(|local| self.maximum.sign_warning(value, local.value())));
+            bound.warnings.extend(self.maximum.warning());
+        }
         Ok(bound)
     }
 
@@ -166,11 +180,15 @@ impl<'a> SelfTest<'a> {
             ([], Some(optimiser)) => self.optimised(optimiser, value)?,
             _ => self.best(value)?.1,
         };
-        if self.options.settings.symmetry { Ok(winner) } else { self.build(winner.plan.plain(&self.spec)?) }
+        if self.options.settings.symmetry {
+            Ok(winner)
+        } else {
+            self.build(winner.plan.plain(&self.with_target)?)
+        }
     }
 
     fn build(&self, plan: FidelityPlan) -> Result<Arc<FidelityProgram>> {
-        FidelityProgram::new(&self.spec, plan, &self.options.settings).map(Arc::new)
+        FidelityProgram::new(&self.with_target, plan, &self.options.settings).map(Arc::new)
     }
 
     /// Solves with each fixed extraction, then with an optimised one if that can gain, and keeps the highest.
@@ -206,11 +224,12 @@ impl<'a> SelfTest<'a> {
         (optimiser, mixed): &(Optimiser, FidelityPlan),
         value: &Admitted,
     ) -> Result<Arc<FidelityProgram>> {
-        let (goal, at) = match self.spec.constraints() {
-            [] => (Goal::of(&self.spec, &self.ideal)?, value.interior),
+        let (goal, at) = match self.with_target.constraints() {
+            [] => (Goal::of(&self.with_target, &self.ideal)?, value.interior),
             _ => self.goal_with_constraints(mixed, value)?,
         };
-        let target = self.spec.state().ok_or_else(|| Error::Invalid("the spec states no target".into()))?;
+        let target =
+            self.with_target.state().ok_or_else(|| Error::Invalid("the spec states no target".into()))?;
         self.build(optimiser.plan(target, &goal, at, self.options.settings.progress)?)
     }
 
@@ -222,8 +241,8 @@ impl<'a> SelfTest<'a> {
         let solution = program.solve("for the weights of the side constraints", &self.options.settings)?;
         let slope = mixed.estimate(&program, &solution, value.interior).slope;
         let weights = [slope.clone()].into_iter().chain(mixed.dual(&program, &solution).multipliers);
-        let parts: Vec<_> = weights.zip(self.spec.expressions()).collect();
-        let sum = Expression::weighted_sum(self.spec.scenario(), &parts)?;
+        let parts: Vec<_> = weights.zip(self.with_target.expressions()).collect();
+        let sum = Expression::weighted_sum(self.with_target.scenario(), &parts)?;
         let least = (slope * value.stated.clone() - sum.constant()).to_f64();
         let sum = Spec::new(sum, Sense::Maximise).map_err(|error| Error::Failed(error.to_string()))?;
         Ok((Goal::of(&sum, &self.ideal)?, least))
@@ -276,8 +295,8 @@ impl<'a> SelfTest<'a> {
         let fidelity = line.at(value);
         Ok(FidelityBound {
             warnings: lost_accuracy(solution, numerical - fidelity.to_f64(), &fidelity)?,
-            spec: self.spec.clone(),
-            given_spec: self.given_spec.clone(),
+            spec: self.with_target.clone(),
+            given_spec: self.spec.clone(),
             ideal: self.ideal.clone(),
             line,
             value: value.clone(),
@@ -290,7 +309,7 @@ impl<'a> SelfTest<'a> {
 
     /// A fidelity is at most 1, so no strategy has a value at which a proven line is higher.
     fn impossible(&self, line: &Line, value: &Surd) -> Error {
-        match line.slope.inverse().filter(|_| self.spec.constraints().is_empty()) {
+        match line.slope.inverse().filter(|_| self.with_target.constraints().is_empty()) {
             Some(inverse) => self.maximum.past(value, &((Surd::from(1) - line.intercept.clone()) * inverse)),
             None => Error::Invalid(format!(
                 "no quantum strategy that meets the side constraints reaches the Bell value {value:#}"

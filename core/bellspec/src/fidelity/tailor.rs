@@ -40,7 +40,7 @@ impl Tailored {
         let value = correlators
             .value_of(spec.expression())
             .ok_or_else(|| Error::Failed("a correlator is missing".into()))?;
-        let bound = SelfTest::new(&spec, options)?.bound_for_any_target(&value).map_err(|error| match error {
+        let bound = SelfTest::new(&spec, options)?.for_any_target().bound(&value).map_err(|error| match error {
             Error::AboveQuantumMaximum { value, limit } => Error::Invalid(format!(
                 "no quantum strategy has these correlators: they give {} the value {value}, beyond its proven \
                  quantum limit {limit}",
@@ -100,6 +100,11 @@ fn from_the_dual(spec: &Spec, correlators: &Correlators, options: &FidelityOptio
     options.check()?;
     if correlators.known.scenario() != spec.scenario() {
         return Err(Error::Invalid("the correlators belong to another scenario than the spec".into()));
+    }
+    if correlators.has_errors() {
+        return Err(Error::Invalid(
+            "these means have errors, and would be taken as exact here: `jobs::certify` makes a claim that uses them".into(),
+        ));
     }
     for given in spec.constraints() {
         if correlators.value_of(&given.expression).is_some_and(|value| !given.holds_at(&value)) {

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use bellspec_data::correlators::Means;
 
-use crate::experiment::{AnalysisOptions, Assumption, Dataset, ReadOptions, SettingDistribution, watched};
+use crate::experiment::{
+    AnalysisOptions, Assumption, Dataset, ReadOptions, Recording, SettingDistribution, watched,
+};
 use crate::{Correlators, Error, Progress, Result, Scenario, Spec};
 
 /// Where an experiment's data come from. A path converts to [`File`](Self::File), or to
@@ -30,17 +32,32 @@ impl DataSource {
     /// [`Error::Contents`] if the data cannot be read or have several meanings, [`Error::File`] if the file
     /// cannot be opened, [`Error::TooLarge`] past a limit, and [`Error::Cancelled`].
     pub fn counts(&self, spec: &Spec, options: &ReadOptions, progress: &dyn Progress) -> Result<Dataset> {
+        options.check_single()?;
         self.read(progress, |bytes| Dataset::read(bytes, spec, options))
     }
 
-    /// Reads a set of correlators. What is doubtful in it goes to [`Progress::warning`].
+    pub(super) fn recording(
+        &self,
+        parties: Option<usize>,
+        options: &ReadOptions,
+        progress: &dyn Progress,
+    ) -> Result<Recording> {
+        let file = if let Self::File(path) = self { Some(path.display().to_string()) } else { None };
+        self.read(progress, |bytes| Recording::read(bytes, file, parties, options))
+    }
+
+    /// Reads a set of correlators, of this scenario or else of the one that their names imply. What is doubtful
+    /// in it goes to [`Progress::warning`].
     ///
     /// # Errors
     /// As for [`counts`](Self::counts).
-    pub fn correlators(&self, scenario: &Scenario, progress: &dyn Progress) -> Result<Correlators> {
-        let means = self.read(progress, |bytes| Means::read(bytes, scenario))?;
+    pub fn correlators(&self, scenario: Option<&Scenario>, progress: &dyn Progress) -> Result<Correlators> {
+        let (scenario, means) = self.read(progress, |bytes| match scenario {
+            Some(scenario) => Ok((scenario.clone(), Means::read(bytes, scenario)?)),
+            None => Means::read_any(bytes),
+        })?;
         means.warnings().iter().for_each(|warning| progress.warning(warning));
-        Correlators::from_means(scenario, means)
+        Correlators::from_means(&scenario, means)
     }
 
     pub(super) fn read<T>(
@@ -101,16 +118,25 @@ impl Analysing {
     /// # Errors
     /// [`Error::BadOption`] if `probabilities` does not fit the spec, or contradicts `assume`.
     pub fn options(&self, spec: &Spec, confidence: f64) -> Result<AnalysisOptions> {
+        self.options_in(spec.scenario(), confidence)
+    }
+
+    pub(super) fn options_in(&self, scenario: &Scenario, confidence: f64) -> Result<AnalysisOptions> {
         let parse = |text: &String| match self.assume {
             Some(Assumption::Blocks) => Err(Error::option(
                 "probabilities",
                 "it is for random settings, and contradicts the option `assume=blocks`",
             )),
-            _ => SettingDistribution::parse(text, spec.scenario())
+            _ => SettingDistribution::parse(text, scenario)
                 .map_err(|error| Error::option("probabilities", error)),
         };
         let distribution = self.probabilities.as_ref().map(parse).transpose()?;
-        Ok(AnalysisOptions { confidence, assumption: self.assume, distribution })
+        Ok(AnalysisOptions {
+            confidence,
+            assumption: self.assume,
+            distribution,
+            ..AnalysisOptions::default()
+        })
     }
 }
 

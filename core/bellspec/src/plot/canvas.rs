@@ -46,7 +46,7 @@ pub(super) enum Stroke {
     Dotted,
     /// Wide, pale and behind the others, so that it shows even under a curve that meets it.
     Band,
-    /// A dot at the first point, and a bar from there to the second.
+    /// For each two points, a dot at the first and a bar from there to the second.
     Marker,
 }
 
@@ -177,11 +177,14 @@ impl Series {
             (_, []) => return Ok(()),
             (Stroke::Solid, _) => return line(pixels.to_vec(), 23, colour),
             (Stroke::Band, _) => return line(pixels.to_vec(), 70, PALE),
-            (Stroke::Marker, &[dot, ..]) => {
-                if let Some(&(x, y)) = pixels.get(1) {
-                    line(vec![dot, (x, y), (x, y - ZOOM * 4), (x, y + ZOOM * 4)], 15, BLACK)?;
-                }
-                return page.draw(&Circle::new(dot, ZOOM * 4, BLACK.filled()));
+            (Stroke::Marker, _) => {
+                return pixels.chunks(2).try_for_each(|mark| {
+                    if let &[dot, (x, y)] = mark {
+                        let (across, up) = if dot.0 == x { (ZOOM * 4, 0) } else { (0, ZOOM * 4) };
+                        line(vec![dot, (x, y), (x - across, y - up), (x + across, y + up)], 15, BLACK)?;
+                    }
+                    page.draw(&Circle::new(mark[0], ZOOM * 4, BLACK.filled()))
+                });
             }
             (Stroke::Dashed, _) => &[7.0, 4.5],
             (Stroke::DashDotted, _) => &[12.0, 3.0, 2.0, 3.0],

@@ -14,35 +14,50 @@ use crate::output::Output;
 /// Prove a lower bound on the fidelity, from a Bell value or from an experiment's counts
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("source").args(["value", "data", "correlators"]).required(true))]
-#[command(group = ArgGroup::new("statistics").args(["error", "data"]))]
+#[command(group = ArgGroup::new("statistics").args(["error", "data", "correlators"]))]
 #[command(after_help = "Examples:
+  bellspec certify --data counts.csv --report report.html     finds the inequality
   bellspec certify mermin3 --value 3.4
   bellspec certify my.bell --value 2.57 --extraction swap --certificate proof.json
-  bellspec certify chsh --data counts.csv --report report.html
   bellspec certify chsh --data trials.csv --assume memory --confidence 0.999
+  bellspec certify chsh --data sweep.csv --by theta --svg sweep.svg
   bellspec certify mermin3 --value 3.4 --error 0.1
   bellspec certify w3-b1 --correlators means.txt -o tailored.bell")]
 pub struct Certify {
-    /// A catalogue name or a .bell file
-    spec: String,
+    /// A catalogue name or a .bell file [default: the catalogue's inequality that fits the data]
+    #[arg(required_unless_present_any = ["data", "correlators"])]
+    spec: Option<String>,
     /// The observed Bell value
     #[arg(long, value_name = "Q", allow_hyphen_values = true, value_parser = bell_value)]
     value: Option<Surd>,
     /// Its standard error, for a Gaussian confidence bound
     #[arg(long, value_name = "SIGMA", allow_negative_numbers = true)]
     error: Option<f64>,
-    /// The experiment: a table of counts, a log of trials, or JSON; - for standard input
+    /// The experiment: a table or a workbook of counts, a log of trials, or JSON; - for standard input
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
-    /// A file of exact correlators, one `A1*B2 = 0.69` a line: finds the inequality that proves the most
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["error", "solution", "report"])]
+    /// A file of correlators, such as `A1*B2 = 0.69` or `A1*B2 = 0.69 ± 0.01` on each line. For exact ones
+    /// it finds the inequality that proves the most
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["error", "solution"])]
     correlators: Option<PathBuf>,
-    /// Write that inequality to this file
-    #[arg(short, long, value_name = "FILE.bell", conflicts_with_all = ["value", "data"])]
+    /// auto: find the relabelling of SPEC's parties, settings and outcomes that fits the data
+    #[arg(long, value_enum, value_name = "HOW", default_value = "none", conflicts_with = "value")]
+    relabel: Relabel,
+    /// Fit the inequality and its score to a fifth of the trials, and certify on the rest
+    #[arg(long, conflicts_with_all = ["value", "correlators"])]
+    tailor: bool,
+    /// The seed that picks those trials. Trying several voids the confidence
+    #[arg(long, default_value_t = 0, requires = "tailor")]
+    seed: u64,
+    /// Write the spec that was found or fitted to this file
+    #[arg(short, long, value_name = "FILE.bell", conflicts_with = "value")]
     output: Option<PathBuf>,
-    /// The confidence of the claim, with --data or --error
+    /// The confidence of the claim, from counts or from standard errors
     #[arg(long, value_name = "C", requires = "statistics", default_value_t = AnalysisOptions::default().confidence)]
     confidence: f64,
+    /// Plot the Bell values of the groups of --by
+    #[arg(long, value_name = "FILE.svg", requires = "by")]
+    svg: Option<PathBuf>,
     /// Write the claim, its assumptions, the curve and the proof as one web page
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -62,9 +77,22 @@ pub struct Certify {
     reading: ReadFlags,
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Relabel {
+    /// Look for the relabelling, and pay for the search in the confidence level
+    Auto,
+    /// Take the spec as it stands
+    None,
+}
+
 impl Certify {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
-        let mut request = CertifyRequest::new(self.spec);
+        let mut request = CertifyRequest::default();
+        request.spec = self.spec.map(Into::into);
+        request.relabel = self.relabel == Relabel::Auto;
+        request.tailor = self.tailor;
+        request.seed = self.seed;
+        request.svg = self.svg;
         request.value = self.value;
         request.error = self.error;
         request.data = self.data.map(DataSource::from);

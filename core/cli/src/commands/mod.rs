@@ -25,7 +25,7 @@ pub enum Command {
     Show(show::Show),
     Import(import::Import),
     Bounds(bounds::Bounds),
-    Certify(certify::Certify),
+    Certify(Box<certify::Certify>),
     Verify(verify::Verify),
     Export(export::Export),
     Curve(curve::Curve),

@@ -41,7 +41,8 @@ fn no_violation_is_an_answer_and_too_much_is_not() {
         assert!(sandbox.text(&line).contains("certifies nothing beyond the trivial fidelity"));
     }
     sandbox.write("counts.csv", chsh_counts(160));
-    assert!(sandbox.json(&line)["warnings"][0].as_str().unwrap().contains("--outcome-names"));
+    let advice = sandbox.json(&line)["warnings"][0].to_string();
+    assert!(advice.contains("--relabel auto") && advice.contains("--outcome-names"));
     assert!(number(&sandbox.json(&format!("{line} --outcome-names 1,0;0,1")), "fidelity") > 0.8);
     sandbox.write("counts.csv", chsh_counts(860));
     let lucky = sandbox.json(&line);

@@ -5,6 +5,7 @@ mod completions;
 mod curve;
 mod design;
 mod experiment;
+mod laboratory;
 mod manual;
 mod other_solvers;
 mod paper;

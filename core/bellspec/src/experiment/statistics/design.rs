@@ -48,8 +48,9 @@ impl Design {
             }
             (Some(assumption), None) => {
                 check_that_lists_are_known(expression, sizes)?;
-                let uniform = sizes.keys().map(|settings| (settings.clone(), 1.0)).collect();
-                let how = format!("uniformly from the {} combinations in the data", sizes.len());
+                let each_once = || sizes.keys().map(|settings| (settings.clone(), 1.0)).collect();
+                let uniform: Weights = options.merged_uniform.clone().map_or_else(each_once, |merged| merged.0);
+                let how = format!("uniformly from the {} combinations in the data", uniform.values().sum::<f64>());
                 Self::drawn(assumption, sizes, uniform, &how)
             }
         }

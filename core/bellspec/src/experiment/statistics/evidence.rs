@@ -6,6 +6,7 @@ use super::algebraic;
 use super::binomial::rounded_up;
 use super::{Assumption, ISOLATION, PValue, given, risk};
 use crate::bound::significant;
+use crate::experiment::{ObservedTerm, QuantumRange};
 use crate::{Error, Expression, Result, Rounding, Sense, Spec, Surd};
 
 /// The significant digits of a confidence bound.
@@ -15,8 +16,12 @@ const DIGITS: i32 = 9;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Evidence {
-    /// The expression on the observed frequencies.
+    /// The inequality as it was written, on the observed frequencies.
     pub value: f64,
+    /// One standard error of that value. The bound and the p-value of counts do not rest on it.
+    pub error: Option<f64>,
+    /// What was observed for each term.
+    pub terms: Vec<ObservedTerm>,
     /// With the stated confidence the true average value is at least this, or at most this for a `>=`
     /// inequality.
     pub bound: Surd,
@@ -34,14 +39,28 @@ pub struct Evidence {
     pub assumptions: Vec<String>,
     /// What the data say against that, and which trials were set aside.
     pub warnings: Vec<String>,
+    /// The observed value, with a constant that a float could not hold beside it.
+    pub(in crate::experiment) exact_value: Surd,
+    /// What the test is about, where that is not the observed value.
+    pub(crate) statistic: Option<Statistic>,
+    /// Whether the spec has side constraints, which the local bound ignores and the quantum range does not.
+    pub(super) has_constraints: bool,
+    pub(crate) quantum: Option<QuantumRange>,
     /// Why no claim may rest on the side constraints, if the counts speak against one.
-    pub(in crate::experiment) broken_constraint: Option<String>,
+    pub(crate) broken_constraint: Option<String>,
     /// The expression that the numbers are about.
     pub(super) expression: Expression,
     pub(super) sense: Sense,
-    pub(super) local_bound: Surd,
+    pub(crate) local_bound: Surd,
     /// Whether the value lies beyond the local bound by more than a rounding error.
     pub(super) violates: bool,
+}
+
+/// The mean score of the trials, and why it differs from the observed value.
+#[derive(Clone, Debug)]
+pub(crate) struct Statistic {
+    pub value: f64,
+    pub reason: &'static str,
 }
 
 impl Evidence {
@@ -51,7 +70,18 @@ impl Evidence {
     /// # Errors
     /// [`Error::Invalid`] if the error is not positive, or if the expression cannot take the value.
     pub fn gaussian(spec: &Spec, value: f64, error: f64, confidence: f64) -> Result<Self> {
-        let risk = risk(confidence)?;
+        Self::gaussian_among(spec, value, error, confidence, 1.0)
+    }
+
+    /// The same for one of so many `choices`, which share the error probability.
+    pub(crate) fn gaussian_among(
+        spec: &Spec,
+        value: f64,
+        error: f64,
+        confidence: f64,
+        choices: f64,
+    ) -> Result<Self> {
+        let risk = risk(confidence)? / choices;
         if !(value.abs() < 1e100 && (1e-100..1e100).contains(&error)) {
             return Err(Error::Invalid(format!(
                 "{value} ± {error} is not a value with a positive standard error"
@@ -74,9 +104,15 @@ impl Evidence {
                           it holds for no finite number of trials, and covers neither drift nor memory.";
         Ok(Self {
             value,
+            exact_value: Surd::from_f64(value).unwrap_or_default(),
+            error: Some(error),
+            terms: Vec::new(),
+            statistic: None,
+            has_constraints: !spec.constraints().is_empty(),
+            quantum: None,
             bound: on_the_safe_side(least + error * Normal::standard().inverse_cdf(risk), spec),
             confidence,
-            p_value: PValue { ln: rounded_up(ln_tail) },
+            p_value: PValue { ln: rounded_up(ln_tail) }.among(choices),
             trials: None,
             assumption: None,
             method: "Gaussian approximation".into(),
@@ -96,44 +132,6 @@ impl Evidence {
     /// Whether this was computed for the expression of `spec`, in its direction.
     pub(crate) fn is_about(&self, spec: &Spec) -> bool {
         self.sense == spec.sense() && self.expression == *spec.expression()
-    }
-
-    /// The numbers, each with its name, for a table.
-    pub fn summary(&self) -> Vec<(&'static str, String)> {
-        let (side, outward) = match self.sense {
-            Sense::Maximise => ("at least", Rounding::Up),
-            Sense::Minimise => ("at most", Rounding::Down),
-        };
-        let trials = self.trials.map(|trials| format!(" from {trials} trials")).unwrap_or_default();
-        vec![
-            ("Bell value", format!("{:.7}{trials}", self.value)),
-            ("local bound", self.local_bound.to_decimal(7, outward)),
-            ("confidence bound", format!("{side} {:#}, with {}", self.bound, self.confidence_level())),
-            ("p-value", format!("{} against local models", self.p_value)),
-            ("method", self.method.clone()),
-        ]
-    }
-
-    /// Whether the inequality is violated, in a sentence.
-    pub fn violation(&self) -> &'static str {
-        let significant = match self.sense {
-            Sense::Maximise => self.bound > self.local_bound,
-            Sense::Minimise => self.bound < self.local_bound,
-        };
-        match (self.violates, significant) {
-            (false, _) => "The inequality is not violated.",
-            (true, false) => "The violation is not significant at this confidence.",
-            (true, true) => "The inequality is violated significantly.",
-        }
-    }
-
-    /// `99% confidence`.
-    pub(in crate::experiment) fn confidence_level(&self) -> String {
-        let percent = (self.confidence * 1e14 + 0.1).floor() / 1e12;
-        format!(
-            "{percent}% confidence{}",
-            if self.trials.is_none() { " (Gaussian approximation)" } else { "" }
-        )
     }
 }
 

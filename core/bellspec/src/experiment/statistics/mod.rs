@@ -8,12 +8,15 @@ mod assumption;
 mod binomial;
 mod design;
 mod evidence;
+mod fitted;
 mod given;
 mod homogeneity;
 mod loss;
 mod martingale;
 mod p_value;
 mod score;
+mod summary;
+mod trained;
 
 pub use assumption::{Assumption, SettingDistribution};
 pub use evidence::Evidence;
@@ -21,12 +24,16 @@ pub(super) use loss::LossModel;
 pub use p_value::PValue;
 pub(super) use score::{Scored, Weights, measures};
 
+pub(super) use trained::Forecast;
+
 use bellspec_data::listed;
 
 use self::design::Design;
+use self::evidence::Statistic;
 use super::Dataset;
 use super::counts::{Counts, settings_name};
-use crate::{Error, Result, Spec};
+use super::observed::Observed;
+use crate::{Error, Result, Setting, Spec, Surd};
 
 /// What every Bell test assumes.
 pub(super) const ISOLATION: &str = "No party's device learns another's setting, and no trial was discarded for its \
@@ -34,6 +41,10 @@ pub(super) const ISOLATION: &str = "No party's device learns another's setting, 
 
 /// What a test on coincidences assumes besides.
 const FAIR_SAMPLING: &str = "The coincidences are a fair sample of all the trials, detected or not.";
+
+const ADVICE_ON_SIGNS: &str = "the value lies far on the other side of the local bound. Check the signs: the \
+    option `outcome_names=1,0` exchanges every party's outcomes, and the option `outcome_names=1,0;0,1` only the \
+    first of two";
 
 /// How to analyse counts. All of it must be decided before the outcomes are seen.
 #[derive(Clone, Debug)]
@@ -46,11 +57,43 @@ pub struct AnalysisOptions {
     pub assumption: Option<Assumption>,
     /// What random settings were drawn from: by default, uniformly from those that occur.
     pub distribution: Option<SettingDistribution>,
+    /// The number of analyses from which this one is picked after seeing the data: 1 by default. The error
+    /// probability is divided by it and the p-value multiplied, so that they hold for all at once.
+    pub choices: f64,
+    /// A uniform draw among a file's lists of settings, once some of those count as one.
+    pub(crate) merged_uniform: Option<SettingDistribution>,
+}
+
+impl AnalysisOptions {
+    /// The same options once the lists of settings of `file` are renamed, which may merge some.
+    pub(crate) fn renumbered(self, file: &Counts, rename: impl Fn(&[Setting]) -> Vec<Setting>) -> Self {
+        let merged = |weights: Weights| {
+            let mut merged = Weights::new();
+            weights
+                .iter()
+                .for_each(|(settings, weight)| *merged.entry(rename(settings)).or_default() += weight);
+            SettingDistribution(merged)
+        };
+        let uniform = file.sizes().into_keys().map(|settings| (settings, 1.0)).collect();
+        Self {
+            merged_uniform: Some(merged(uniform)),
+            distribution: self.distribution.map(|stated| merged(stated.0)),
+            ..self
+        }
+    }
+
+    /// The chance that this analysis may fail.
+    fn risk(&self) -> Result<f64> {
+        if !(1.0..1e200).contains(&self.choices) {
+            return Err(Error::Invalid(format!("the number of choices is at least 1, not {}", self.choices)));
+        }
+        Ok(risk(self.confidence)? / self.choices)
+    }
 }
 
 impl Default for AnalysisOptions {
     fn default() -> Self {
-        Self { confidence: 0.99, assumption: None, distribution: None }
+        Self { confidence: 0.99, assumption: None, distribution: None, choices: 1.0, merged_uniform: None }
     }
 }
 
@@ -66,6 +109,15 @@ impl Evidence {
             dataset.readings().iter().map(homogeneity::signalling).collect();
         evidence.warnings.extend(signalling.into_iter().flatten().take(1));
         evidence.warnings.extend(dataset.warnings().iter().cloned());
+        for column in dataset.picked_by() {
+            evidence
+                .assumptions
+                .push(format!("A trial's `{column}` depends on neither its settings nor its outcomes."));
+            evidence.warnings.push(format!(
+                "the trials are picked by `{column}`. That is sound only if it was fixed before the settings were \
+                 chosen. If it tells whether a detector clicked, the claim assumes fair sampling"
+            ));
+        }
         if dataset.has_coincidences() {
             let warning = "the counts are coincidences, which leave out every trial with a missed detection. The \
                            claim then assumes fair sampling: the detection loophole stays open";
@@ -91,8 +143,13 @@ impl Evidence {
         Ok(evidence)
     }
 
+    /// Takes the advice on signs out of the warnings, if it is among them, to be given with other advice.
+    pub(crate) fn take_advice_on_signs(&mut self) -> Option<String> {
+        self.warnings.extract_if(.., |warning| warning == ADVICE_ON_SIGNS).next()
+    }
+
     fn analyse(spec: &Spec, counts: &Counts, options: &AnalysisOptions) -> Result<Self> {
-        let risk = risk(options.confidence)?;
+        let risk = options.risk()?;
         if counts.scenario() != spec.scenario() {
             return Err(Error::Invalid(
                 "the counts and the inequality have different settings or outcomes".into(),
@@ -107,28 +164,37 @@ impl Evidence {
         let model = LossModel::new(&scored, trials, assumption);
         let losses = model.losses(&scored, |block| sizes[&block.settings]);
 
-        // Luck in drawing the settings can put the score above the value. Claiming less is always safe.
-        let (sign, value) = (spec.sense().sign(), scored.value());
-        let bound = (scored.best - model.mean_at_most(losses, risk)).min(value) - scored.margin;
         let (constant, local_bound) = (spec.expression().constant(), spec.local_bound()?.value());
+        let observed = Observed::new(&spec.written()?, counts)?;
+        let (sign, scored_value) = (spec.sense().sign(), scored.value());
+        let as_written = sign * ((&observed.constant - &constant).to_f64() + observed.varying);
+        let statistic = ((scored_value - as_written).abs() > 10.0 * scored.margin).then(|| Statistic {
+            value: constant.to_f64() + sign * scored_value,
+            reason: "the test's score shares each marginal among all the settings that measure it, which changes \
+                     nothing on average without signalling",
+        });
+        // Luck in drawing the settings can put the score above the value. Claiming less is always safe.
+        let value = if statistic.is_some() { scored_value.min(as_written) } else { scored_value };
+        let bound = (scored.best - model.mean_at_most(losses, risk)).min(value) - scored.margin;
         let local = sign * (local_bound - &constant).to_f64() + scored.margin;
         let ln_p = if value > local { model.ln_tail(losses.total, scored.best - local) } else { 0.0 };
 
         let fixed = "The number of trials and the analysis were fixed before the outcomes were seen.";
         let assumptions = [description, fixed.into(), ISOLATION.into()];
-        let mirrored = (-value > local).then(|| {
-            "the value lies far on the other side of the local bound. Check the signs: the option \
-             `outcome_names=1,0` exchanges every party's outcomes, and the option `outcome_names=1,0;0,1` only \
-             the first of two"
-                .to_owned()
-        });
+        let mirrored = (-value > local).then(|| ADVICE_ON_SIGNS.to_owned());
         let warnings = [unused_trials(&sizes, &scored), mirrored, warning].into_iter().flatten();
         let broken = given::broken(spec, counts, &sizes);
         Ok(Self {
-            value: constant.to_f64() + sign * value,
+            value: observed.constant.to_f64() + observed.varying,
+            exact_value: observed.constant + Surd::from_f64(observed.varying).unwrap_or_default(),
+            error: Some(observed.error),
+            terms: observed.terms,
+            statistic,
+            has_constraints: !spec.constraints().is_empty(),
+            quantum: None,
             bound: evidence::on_the_safe_side(bound, spec),
             confidence: options.confidence,
-            p_value: PValue { ln: ln_p },
+            p_value: PValue { ln: ln_p }.among(options.choices),
             trials: Some(trials as u64),
             assumption: Some(assumption),
             method: model.describe(losses),

@@ -10,6 +10,15 @@ pub struct PValue {
 }
 
 impl PValue {
+    /// The p-value of the best of so many tests, by the union bound.
+    pub(super) fn among(self, tests: f64) -> Self {
+        if tests > 1.0 {
+            Self { ln: super::binomial::rounded_up(self.ln + tests.ln()).min(0.0) }
+        } else {
+            self
+        }
+    }
+
     /// The p-value, or the least normal double if it is smaller: never 0.
     pub fn to_f64(self) -> f64 {
         self.ln.exp().max(f64::MIN_POSITIVE)
@@ -21,18 +30,19 @@ impl PValue {
     }
 }
 
-/// Five digits, rounded up.
+/// Five digits unless a precision gives their number, rounded up.
 impl fmt::Display for PValue {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let exponent = self.log10().floor();
-        let digits = (10f64.powf(self.log10() - exponent) * 1e4).ceil() / 1e4;
+        let (exponent, decimals) = (self.log10().floor(), out.precision().unwrap_or(5).max(1) - 1);
+        let unit = 10f64.powi(decimals as i32);
+        let digits = (10f64.powf(self.log10() - exponent) * unit).ceil() / unit;
         let (digits, exponent) = if digits < 10.0 { (digits, exponent) } else { (1.0, exponent + 1.0) };
         if exponent >= 0.0 {
             out.write_str("1")
         } else if exponent >= -3.0 {
-            write!(out, "{:.*}", (4.0 - exponent) as usize, digits * 10f64.powf(exponent))
+            write!(out, "{:.*}", (decimals as f64 - exponent) as usize, digits * 10f64.powf(exponent))
         } else {
-            write!(out, "{digits:.4}e{exponent}")
+            write!(out, "{digits:.decimals$}e{exponent}")
         }
     }
 }

@@ -10,23 +10,31 @@ use crate::{Error, Result, Surd};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CertifyRequest {
-    /// The inequality and its target.
-    pub spec: SpecSource,
+    /// The inequality and its target. Without one, `data` or `correlators` are tried on the catalogue's families.
+    pub spec: Option<SpecSource>,
+    /// Whether to look for the relabelling of the spec's parties, settings and outcomes that fits the data.
+    pub relabel: bool,
+    /// Whether to fit the inequality and its score to a fifth of the trials, and to certify on the rest.
+    pub tailor: bool,
+    /// The seed of that split.
+    pub seed: u64,
     /// The Bell value. Without an `error` it is taken as exact.
     pub value: Option<Surd>,
     /// The value's standard error, for a Gaussian confidence bound.
     pub error: Option<f64>,
     /// An experiment's counts.
     pub data: Option<DataSource>,
-    /// A set of correlators, for which the inequality that proves the most is found.
+    /// A set of correlators. For exact ones, the inequality that proves the most is found.
     pub correlators: Option<DataSource>,
-    /// The file to write that inequality to.
+    /// The file to write the spec to that was found or fitted.
     pub output: Option<PathBuf>,
-    /// The confidence of a claim from `data` or from an `error`.
+    /// The confidence of a claim from counts or from standard errors.
     pub confidence: f64,
     /// The file to write the claim to, as a web page with its assumptions, its curve and its proof.
     pub report: Option<PathBuf>,
-    /// The file to write the proof to.
+    /// The file to plot the Bell values of the groups to, if `reading` asks for groups.
+    pub svg: Option<PathBuf>,
+    /// The file to write the proof to. Groups get one each, with their number before the extension.
     pub certificate: Option<PathBuf>,
     /// CSDP's or SDPA's solution of the [export](crate::jobs::export) at `value`, to prove the bound from.
     pub solution: Option<PathBuf>,
@@ -40,11 +48,15 @@ pub struct CertifyRequest {
     pub reading: ReadOptions,
 }
 
-impl CertifyRequest {
-    /// A request that still needs its `value`, `data` or `correlators`.
-    pub fn new(spec: impl Into<SpecSource>) -> Self {
+/// A request with no spec, which still needs its `data` or `correlators`.
+impl Default for CertifyRequest {
+    fn default() -> Self {
         Self {
-            spec: spec.into(),
+            spec: None,
+            relabel: false,
+            tailor: false,
+            seed: 0,
+            svg: None,
             value: None,
             error: None,
             data: None,
@@ -60,6 +72,13 @@ impl CertifyRequest {
             reading: ReadOptions::default(),
         }
     }
+}
+
+impl CertifyRequest {
+    /// A request that still needs its `value`, `data` or `correlators`.
+    pub fn new(spec: impl Into<SpecSource>) -> Self {
+        Self { spec: Some(spec.into()), ..Self::default() }
+    }
 
     pub(super) fn check(&self) -> Result<()> {
         let (value, data, correlators) =
@@ -71,8 +90,21 @@ impl CertifyRequest {
                 "give exactly one of it, the option `data` and the option `correlators`",
             ),
             ("error", self.error.is_some() && !value, "it needs the option `value`"),
-            ("output", self.output.is_some() && !correlators, "it needs the option `correlators`"),
-            ("report", self.report.is_some() && correlators, "it does not go with the option `correlators`"),
+            (
+                "value",
+                value && self.spec.is_none(),
+                "it needs a spec, since a number does not say what it is the value of",
+            ),
+            (
+                "output",
+                self.output.is_some() && value,
+                "it needs the option `data` or the option `correlators`",
+            ),
+            ("relabel", self.relabel && value, "it needs the option `data` or the option `correlators`"),
+            ("tailor", self.tailor && !data, "it needs the option `data`"),
+            ("by", self.reading.by.is_some() && !data, "it needs the option `data`"),
+            ("where", !self.reading.r#where.is_empty() && !data, "it needs the option `data`"),
+            ("svg", self.svg.is_some() && self.reading.by.is_none(), "it needs the option `by`"),
             (
                 "solution",
                 self.solution.is_some() && (!value || self.error.is_some()),
