@@ -45,6 +45,16 @@ fn latex_keeps_numbers_exact() {
 }
 
 #[test]
+fn sums_without_a_label_are_pointed_out() {
+    let warnings = |text| CoefficientTable::from_csv(text).unwrap().warnings().join("\n");
+    assert!(warnings("1,1\n1,-1\n2,0").contains("the last row is the sum"));
+    assert!(warnings("1,1,2\n1,-1,0").contains("the last column is the sum"));
+    for text in ["1,1\n1,1", "1,1\n1,-1\n2,1", "1,1\n-1,-1\n0,0", ",B1,B2\nA1,1,1\nA2,1,-1\nA3,2,0"] {
+        assert_eq!(warnings(text), "", "{text}");
+    }
+}
+
+#[test]
 fn the_stated_axes_decide_the_meaning() {
     let table = "1, 2, 3\n4, 5, 6";
     let read = |axes, marginals| csv(table, TableLayout::correlator(axes, marginals)).unwrap();

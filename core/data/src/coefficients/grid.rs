@@ -63,6 +63,7 @@ impl Grid {
         grid.take_labels(header, separator);
         grid.remove_totals(&totals)?;
         grid.remove_notes();
+        grid.warn_of_unlabelled_totals();
         Ok(grid)
     }
 
@@ -206,6 +207,22 @@ impl Grid {
         }
         Ok(())
     }
+
+    /// Without a label, nothing tells totals from coefficients that happen to be the sums.
+    fn warn_of_unlabelled_totals(&mut self) {
+        let values = |row: &Row| row.filled().map(number::approximate).collect::<Option<Vec<_>>>();
+        let Some(rows) = self.rows.iter().map(values).collect::<Option<Vec<_>>>() else { return };
+        let column = |place: usize| rows.iter().filter_map(|row| row.get(place).copied()).collect();
+        let columns: Vec<Vec<f64>> = (0..rows.first().map_or(0, Vec::len)).map(column).collect();
+        for ((name, lists), labels) in [("row", &columns), ("column", &rows)].into_iter().zip(&self.labels) {
+            if labels.last().is_none_or(String::is_empty) && end_in_their_sums(lists) {
+                self.warnings.push(format!(
+                    "the last {name} is the sum of the others, and is read as coefficients: remove it if it holds \
+                     totals"
+                ));
+            }
+        }
+    }
 }
 
 impl Row {
@@ -238,6 +255,15 @@ fn differs_from_sum(total: &str, parts: &[&str]) -> bool {
     let parts = parts.iter().filter(|part| !part.is_empty()).map(|part| number::approximate(part));
     let both = number::approximate(total).zip(parts.sum::<Option<f64>>());
     both.is_some_and(|(total, sum)| (total - sum).abs() > 0.01 * sum.abs().max(1.0))
+}
+
+/// Whether there are several lists, each ending in the sum of two numbers or more, and not all in 0.
+fn end_in_their_sums(lists: &[Vec<f64>]) -> bool {
+    let ends_in_sum = |list: &Vec<f64>| match &list[..] {
+        [parts @ .., total] if parts.len() > 1 => (parts.iter().sum::<f64>() - total).abs() < 1e-9,
+        _ => false,
+    };
+    lists.len() > 1 && lists.iter().all(ends_in_sum) && lists.iter().any(|list| list.last() != Some(&0.0))
 }
 
 /// What the labels of one axis have in common: `A` for `A1` and `A2`, and nothing for numbers.
