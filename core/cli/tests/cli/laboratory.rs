@@ -29,6 +29,14 @@ fn a_plain_spec_that_the_data_miss_gives_the_command_that_works() {
 }
 
 #[test]
+fn a_mistyped_setting_shows_in_the_refusal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("counts.csv", OTHER_SIGNS.replace("\n1,1,", "\n11,1,"));
+    let refusal = sandbox.refusal("certify --data counts.csv");
+    assert!(refusal.contains("read as A: 0, 1, 11; B: 0, 1"), "{refusal}");
+}
+
+#[test]
 fn settings_called_x_and_y_give_the_target_that_was_made() {
     let sandbox = Sandbox::new();
     let (even, odd) = (

@@ -110,9 +110,9 @@ impl Experiment<'_> {
 
     /// The best form, which must come to the same however the file is read.
     fn pick(&self, recorded: &Dataset) -> Result<Picked> {
-        let first = self.pick_in(recorded.counts())?;
+        let first = self.pick_in(recorded.counts(), recorded)?;
         for counts in &recorded.readings()[1..] {
-            let other = self.pick_in(counts)?;
+            let other = self.pick_in(counts, recorded)?;
             let same = other.form.name == first.form.name
                 && (other.evidence.value - first.evidence.value).abs() < 1e-9;
             if !same {
@@ -122,7 +122,7 @@ impl Experiment<'_> {
         Ok(first)
     }
 
-    fn pick_in(&self, counts: &Counts) -> Result<Picked> {
+    fn pick_in(&self, counts: &Counts, file: &Dataset) -> Result<Picked> {
         let Forms { best, tried } = Forms::in_counts(self.job.among(), counts, self.job.progress)?;
         let mut picked: Option<((bool, f64), Picked)> = None;
         for form in best {
@@ -138,7 +138,11 @@ impl Experiment<'_> {
                 picked = Some((share, Picked { form, tried, evidence }));
             }
         }
-        picked.map(|(_, picked)| picked).ok_or_else(|| self.job.nothing_fits(counts.scenario()))
+        // A mistyped label makes one more setting, which only the labels show.
+        picked.map(|(_, picked)| picked).ok_or_else(|| {
+            let (error, names) = (self.job.nothing_fits(counts.scenario()), listed(file.setting_names()));
+            Error::Invalid(format!("{error}. The settings were read as {names}"))
+        })
     }
 
     /// The training trials make every choice, so the others pay for none.
@@ -154,7 +158,7 @@ impl Experiment<'_> {
         let mut tested = match self.job.fixed_spec() {
             Some(spec) => Tested::as_given(spec),
             None => {
-                let Picked { mut form, tried, .. } = self.pick_in(&split.training)?;
+                let Picked { mut form, tried, .. } = self.pick_in(&split.training, &whole)?;
                 form.shares = 1.0;
                 analysis = form.analysis(analysis, whole.counts());
                 form.shares = self.experiments;
@@ -183,13 +187,16 @@ impl Experiment<'_> {
 fn renumbered(recorded: &Dataset, form: &Form) -> Result<Dataset> {
     let names = form.used_names(recorded.setting_names());
     let note = (names != recorded.setting_names()).then(|| {
-        let lists: Vec<_> = (0..)
-            .zip(&names)
-            .map(|(party, names)| format!("{}: {}", crate::Party(party), names.join(", ")))
-            .collect();
-        format!("the inequality uses only these settings, which it numbers from 1: {}", lists.join("; "))
+        format!("the inequality uses only these settings, which it numbers from 1: {}", listed(&names))
     });
     recorded.with_counts(|counts| form.counts(counts), note)
+}
+
+/// Each party's labels for its settings.
+fn listed(names: &[Vec<String>]) -> String {
+    let list =
+        |(party, names): (usize, &Vec<String>)| format!("{}: {}", crate::Party(party), names.join(", "));
+    names.iter().enumerate().map(list).collect::<Vec<_>>().join("; ")
 }
 
 fn open_question(dataset: &Dataset, subject: &str) -> Error {
