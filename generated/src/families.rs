@@ -1,5 +1,7 @@
 //! Inequalities with a parameter, written out in the spec language on request.
 
+use std::f64::consts::PI;
+
 use bellspec_exact::{Party, Scenario, Spec, SpecError, Surd};
 
 /// A family of specs with one parameter.
@@ -48,6 +50,12 @@ pub static FAMILIES: &[Family] = &[
         parameter: "d",
         summary: "The CGLMP inequality with d outcomes",
         member: |outcomes| cglmp(whole(outcomes)),
+    },
+    Family {
+        name: "satwap",
+        parameter: "d",
+        summary: "The SATWAP inequality for a maximally entangled pair of dimension d",
+        member: |outcomes| satwap(whole(outcomes)),
     },
     Family {
         name: "mabk",
@@ -186,23 +194,81 @@ pub fn tilted_chsh(alpha: &Surd) -> Result<Spec, FamilyError> {
 }
 
 /// Σₖ (1 − 2k/(d − 1))·[P(A₁ = B₁ + k) + P(B₂ = A₁ + k) + P(B₁ = A₂ + k + 1) + P(A₂ = B₂ + k)] ≤ 2, with k
-/// from 0 to d − 1 and outcomes added modulo d.
+/// from 0 to d − 1 and outcomes added modulo d. From d = 3 on it has the Fourier measurements of its authors,
+/// and its target is their best state, which is written out for d = 3.
 pub fn cglmp(outcomes: usize) -> Result<Spec, FamilyError> {
     check_count(outcomes, "outcomes", Scenario::MAX_OUTCOMES)?;
     let ahead = |k: usize| {
         let pairs = [("A1", "B1", k), ("B2", "A1", k), ("B1", "A2", k + 1), ("A2", "B2", k)];
-        let events = pairs.into_iter().flat_map(|(first, second, lead)| {
-            (0..outcomes)
-                .map(move |value| format!("P({first}={}, {second}={value})", (value + lead) % outcomes))
-        });
-        format!("({} - {})*({})", outcomes - 1, 2 * k, joined(events, " + "))
+        format!("({} - {})*({})", outcomes - 1, 2 * k, leads(pairs, outcomes))
     };
+    let state = if outcomes == 3 { "state: |00> + (sqrt(11) - sqrt(3))/2*|11> + |22>;" } else { "" };
     Ok(Spec::parse(&format!(
         "// The CGLMP inequality with {outcomes} outcomes
          // Source: Collins, Gisin, Linden, Massar and Popescu (2002)
          outcomes: {outcomes};
-         inequality: ({})/{} <= 2;",
+         inequality: ({})/{} <= 2;
+         {state}{}",
         joined((0..outcomes).map(ahead), " + "),
-        outcomes - 1
+        outcomes - 1,
+        if outcomes > 2 {
+            fourier_measurements(outcomes, ["0", "1/2", "-1/4", "1/4"])
+        } else {
+            String::new()
+        }
     ))?)
+}
+
+/// Σₖ cₖ·[P(A₁ = B₁ + k) + P(B₁ = A₂ + k) + P(A₂ = B₂ + k) + P(B₂ = A₁ + k + 1)], with
+/// cₖ = (cot(π(k + 1/4)/d) − 1)/2. A maximally entangled pair takes it to its quantum maximum 2(d − 1).
+///
+/// The coefficients are sums of square roots only for d = 2, 3 and 6. For any other d they are rounded to
+/// 14 decimals, the description says so, and no bound is declared.
+///
+/// # Errors
+/// Unless d is from 2 to 32.
+pub fn satwap(outcomes: usize) -> Result<Spec, FamilyError> {
+    check_count(outcomes, "outcomes", 32)?;
+    let exact = 6usize.is_multiple_of(outcomes);
+    let ahead = |k: usize| {
+        let (above, below) = (4 * k + 1, 4 * outcomes);
+        let weight = match exact {
+            true => format!("(cot({above}*pi/{below}) - 1)/2"),
+            false => format!("{:.14}", ((above as f64 * PI / below as f64).tan().recip() - 1.0) / 2.0),
+        };
+        let pairs = [("A1", "B1", k), ("B1", "A2", k), ("A2", "B2", k), ("B2", "A1", k + 1)];
+        format!("({weight})*({})", leads(pairs, outcomes))
+    };
+    let (remark, bound) = match exact {
+        true => ("", format!("<= (3*cot(pi/{0}) - cot(3*pi/{0}))/2 - 2", 4 * outcomes)),
+        false => (
+            "// The coefficients are no sums of square roots, and are rounded to 14 decimals.",
+            String::new(),
+        ),
+    };
+    Ok(Spec::parse(&format!(
+        "// The SATWAP inequality with {outcomes} outcomes, for a maximally entangled pair
+         // Source: Salavrakos, Augusiak, Tura, Wittek, Acín and Pironio, arXiv:1607.04578
+         {remark}
+         outcomes: {outcomes};
+         inequality: {} {bound};
+         state: ghz(2, {outcomes});
+         {}",
+        joined((0..outcomes).map(ahead), " + "),
+        fourier_measurements(outcomes, ["-1/4", "-3/4", "-1/2", "-1"])
+    ))?)
+}
+
+/// The sum of P(first = second + lead) over the pairs, with outcomes added modulo their number.
+fn leads(pairs: [(&str, &str, usize); 4], outcomes: usize) -> String {
+    let events = pairs.into_iter().flat_map(|(first, second, lead)| {
+        (0..outcomes).map(move |value| format!("P({first}={}, {second}={value})", (value + lead) % outcomes))
+    });
+    joined(events, " + ")
+}
+
+/// Shifted Fourier bases for A, and the conjugates of such bases for B.
+fn fourier_measurements(dimension: usize, shifts: [&str; 4]) -> String {
+    let [a1, a2, b1, b2] = shifts.map(|shift| format!("fourier({dimension}, {shift})"));
+    format!("measurements: A: [{a1}, {a2}], B: [conj({b1}), conj({b2})];")
 }

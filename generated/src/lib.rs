@@ -7,7 +7,9 @@ extern crate bellspec_exact as bellspec;
 mod families;
 
 use bellspec_exact::{Spec, StaticSpec};
-pub use families::{FAMILIES, Family, FamilyError, cglmp, chained, mabk, mermin, svetlichny, tilted_chsh};
+pub use families::{
+    FAMILIES, Family, FamilyError, cglmp, chained, mabk, mermin, satwap, svetlichny, tilted_chsh,
+};
 
 macro_rules! catalogue {
     ($($name:ident = $path:literal,)*) => {
@@ -39,6 +41,8 @@ catalogue! {
     DICKE4_2 = "specs/dicke4-2.bell",
     I3322 = "specs/i3322.bell",
     CGLMP3 = "specs/cglmp3.bell",
+    ELEGANT = "specs/elegant.bell",
+    GHZ3_QUTRIT = "specs/ghz3-qutrit.bell",
     SLIWA1 = "specs/sliwa1.bell",
     SLIWA2 = "specs/sliwa2.bell",
     SLIWA3 = "specs/sliwa3.bell",

@@ -117,13 +117,21 @@ impl Spec {
         })))
     }
 
-    /// Sets the target state, which needs one qubit for each party.
+    /// Sets the target state, which needs one qubit or qudit for each party. It is embedded in larger spaces if
+    /// the measurements need them.
     pub fn with_state(self, state: State) -> Result<Self, SpecError> {
         let parties = self.scenario().party_count();
         if state.qubits() != parties {
-            let (qubits, parties) = (counted(state.qubits(), "qubit"), counted(parties, "party"));
+            let (qubits, parties) = (
+                counted(state.qubits(), if state.is_qubits() { "qubit" } else { "qudit" }),
+                counted(parties, "party"),
+            );
             return Err(SpecError::new(format!("the state has {qubits}, but the inequality has {parties}")));
         }
+        let state = match self.measurements() {
+            Some(lists) => state.embedded(dimensions(lists, Some(&state))?)?,
+            None => state,
+        };
         if self.state() == Some(&state) {
             return Ok(self);
         }
@@ -148,7 +156,10 @@ impl Spec {
         if self.measurements() == Some(&measurements) {
             return Ok(self);
         }
+        let dimensions = dimensions(&measurements, self.state())?;
+        let state = self.state().map(|state| state.embedded(dimensions)).transpose()?;
         Ok(self.edit(|parts| {
+            parts.state = state;
             parts.measurements = Some(measurements);
             parts.programs.drop_swap();
         }))
@@ -262,6 +273,11 @@ impl Spec {
         self.0.measurements.as_deref()
     }
 
+    /// The dimension of each party, if the spec states a target or measurements.
+    pub fn dimensions(&self) -> Option<Vec<usize>> {
+        self.state().map(State::dimensions).or_else(|| dimensions(self.measurements()?, None).ok())
+    }
+
     /// The comment lines at the top of the spec.
     pub fn description(&self) -> &str {
         &self.0.description
@@ -286,11 +302,17 @@ impl Spec {
         party: Party,
         list: &[Measurement],
     ) -> Result<(), SpecError> {
-        if let Some(setting) = scenario.settings(party).find(|&setting| scenario.outcomes(party, setting) > 2)
-        {
-            return Err(SpecError::new(format!(
-                "ideal measurements are ±1 observables of a qubit, but {party}{setting} has more than 2 outcomes"
-            )));
+        for (setting, measurement) in scenario.settings(party).zip(list) {
+            let (needed, given) = (scenario.outcomes(party, setting), measurement.outcomes());
+            if needed != given {
+                let advice = match needed > given {
+                    true => "write it as a basis, with `none` for an outcome that never occurs",
+                    false => "state `outcomes`, or join vectors into one outcome with span(...)",
+                };
+                return Err(SpecError::new(format!(
+                    "{party}{setting} has {needed} outcomes, but its measurement has {given}: {advice}"
+                )));
+            }
         }
         let settings = scenario.settings(party).len();
         if list.len() != settings {
@@ -301,6 +323,24 @@ impl Spec {
         }
         Ok(())
     }
+}
+
+/// The dimension of each party: the least that holds its part of the state and all of its measurements.
+fn dimensions(measurements: &[Vec<Measurement>], state: Option<&State>) -> Result<Vec<usize>, SpecError> {
+    let of_party = |(party, list): (Party, &Vec<Measurement>)| {
+        let of_state = state.map_or(2, |state| state.dimensions[party.0]);
+        let dimension = list.iter().map(Measurement::dimension).fold(of_state, usize::max);
+        let Some(misfit) = list.iter().position(|measurement| !measurement.fits(dimension)) else {
+            return Ok(dimension);
+        };
+        let source = if dimension == of_state { "the state" } else { "another measurement" };
+        Err(SpecError::new(format!(
+            "{party}{} acts in dimension {}, but {source} gives party {party} the dimension {dimension}",
+            misfit + 1,
+            list[misfit].dimension()
+        )))
+    };
+    (0..).map(Party).zip(measurements).map(of_party).collect()
 }
 
 fn check_coefficients(expression: &Expression) -> Result<(), SpecError> {

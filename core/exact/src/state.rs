@@ -1,4 +1,4 @@
-//! A pure state of qubits with exact amplitudes, which need not be normalised.
+//! A pure state of qubits or qudits with exact amplitudes, which need not be normalised.
 //!
 //! A state of a named family is kept by name, so that `dicke(50, 25)` costs nothing until it is written out.
 
@@ -8,11 +8,11 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_complex::Complex64;
 use num_rational::BigRational;
-use num_traits::Zero;
+use num_traits::{One, Zero};
 
 use crate::expression::arrangement_count;
 use crate::language::counted;
-use crate::surd::sum_over_denominator;
+use crate::surd::{half_root, signed_sum, sum_over_denominator};
 use crate::{Party, Scenario, SpecError, Surd};
 
 /// An exact complex number.
@@ -29,6 +29,26 @@ impl Amplitude {
     pub fn is_zero(&self) -> bool {
         self.re.is_zero() && self.im.is_zero()
     }
+
+    /// exp(iπ·turn), rounded unless its parts are sums of square roots.
+    pub(crate) fn phase(turn: &Surd) -> Self {
+        let cosine = |turn: &Surd| turn.cos_pi().unwrap_or_else(|| turn.rounded_cos_pi());
+        Self { re: cosine(turn), im: cosine(&(turn - &half_root(1))) }
+    }
+
+    /// `exp(2*pi*i/3)` and the like, if this is exactly such a phase and neither real nor imaginary.
+    fn phase_text(&self) -> Option<String> {
+        let twelfths =
+            (12.0 * self.im.to_f64().atan2(self.re.to_f64()) / std::f64::consts::PI).round() as i64;
+        let turn =
+            Surd::fraction(twelfths, 12).filter(|turn| twelfths % 6 != 0 && Self::phase(turn) == *self)?;
+        let turn = turn.to_rational()?;
+        Some(format!(
+            "exp({}/{})",
+            signed_sum([(&Surd::from(turn.numer().clone()), "pi*i".into())]),
+            turn.denom()
+        ))
+    }
 }
 
 impl From<i64> for Amplitude {
@@ -37,20 +57,21 @@ impl From<i64> for Amplitude {
     }
 }
 
-/// A target state: one qubit for each party, with party A leftmost.
+/// A target state: one qubit or qudit for each party, with party A leftmost.
 ///
 /// [`State::parse`] is the shortest way to make one. It need not be normalised.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {
-    pub(crate) qubits: usize,
+    pub(crate) dimensions: Vec<usize>,
     pub(crate) form: Form,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     /// The amplitudes that are not 0.
-    Kets(BTreeMap<Vec<bool>, Amplitude>),
+    Kets(BTreeMap<Vec<u8>, Amplitude>),
     Ghz,
+    Antisymmetric,
     /// The number of excitations.
     Dicke(usize),
     /// The edges, each with its smaller end first.
@@ -58,9 +79,11 @@ pub(crate) enum Form {
 }
 
 impl State {
-    /// The most qubits for which all 2ⁿ amplitudes are written out.
+    /// The most qubits for which all 2ⁿ amplitudes are written out. Qudits may have as many amplitudes.
     pub const MAX_DENSE_QUBITS: usize = 20;
-    pub(crate) const FAMILIES: [&str; 5] = ["ghz", "w", "dicke", "cluster", "graph"];
+    /// The largest dimension of one party.
+    pub const MAX_DIMENSION: usize = 64;
+    pub(crate) const FAMILIES: [&str; 6] = ["ghz", "w", "dicke", "cluster", "graph", "antisymmetric"];
 
     /// The state with these 2ⁿ amplitudes, party A being the most significant bit of the index.
     ///
@@ -71,17 +94,38 @@ impl State {
         if count < 2 || !count.is_power_of_two() {
             return Err(SpecError::new(format!("a state of n qubits has 2^n amplitudes, not {count}")));
         }
-        let bits = |index: usize| (0..count.ilog2()).rev().map(|place| index >> place & 1 == 1).collect();
-        Self::from_kets(
-            amplitudes.into_iter().enumerate().map(|(index, value)| (bits(index), value)).collect(),
-        )
+        Self::of_qudits(&vec![2; count.ilog2() as usize], amplitudes)
+    }
+
+    /// The state of parties with these dimensions, party A being the most significant digit of the index.
+    ///
+    /// # Errors
+    /// If a dimension is not from 2 to 64, if their product is not the number of amplitudes, or if all are 0.
+    pub fn of_qudits(dimensions: &[usize], amplitudes: Vec<Amplitude>) -> Result<Self, SpecError> {
+        let shape = Self::shaped(dimensions.to_vec(), Form::Ghz)?;
+        if shape.size() != Some(amplitudes.len()) {
+            return Err(SpecError::new(format!(
+                "{} amplitudes are not those of a state with the dimensions {dimensions:?}",
+                amplitudes.len()
+            )));
+        }
+        let kets =
+            amplitudes.into_iter().enumerate().map(|(index, value)| (digits(dimensions, index), value));
+        Self::from_digits(kets.collect())
     }
 
     /// The sum of the given kets, each a bit for every party.
     ///
     /// # Errors
     /// If the kets differ in length or have more than 100 qubits, or if all amplitudes are 0.
-    pub fn from_kets(mut kets: BTreeMap<Vec<bool>, Amplitude>) -> Result<Self, SpecError> {
+    pub fn from_kets(kets: BTreeMap<Vec<bool>, Amplitude>) -> Result<Self, SpecError> {
+        Self::from_digits(
+            kets.into_iter().map(|(bits, value)| (bits.into_iter().map(u8::from).collect(), value)).collect(),
+        )
+    }
+
+    /// Each party gets the dimension that its digits need, even those in kets of amplitude 0.
+    pub(crate) fn from_digits(mut kets: BTreeMap<Vec<u8>, Amplitude>) -> Result<Self, SpecError> {
         let qubits = kets.keys().next().map_or(0, Vec::len);
         if let Some(other) = kets.keys().find(|bits| bits.len() != qubits) {
             return Err(SpecError::new(format!(
@@ -90,11 +134,12 @@ impl State {
                 other.len()
             )));
         }
+        let dimensions = needed_dimensions(&kets);
         kets.retain(|_, amplitude| !amplitude.is_zero());
         if kets.is_empty() {
             return Err(SpecError::new("the state is zero: its amplitudes all vanish or cancel"));
         }
-        Self::of(qubits, Form::Kets(kets))
+        Self::shaped(dimensions, Form::Kets(kets))
     }
 
     /// |0…0⟩ + |1…1⟩.
@@ -103,6 +148,23 @@ impl State {
     /// Unless there are from 1 to 100 qubits.
     pub fn ghz(qubits: usize) -> Result<Self, SpecError> {
         Self::of(qubits, Form::Ghz)
+    }
+
+    /// Σₖ |k…k⟩ for qudits of one dimension.
+    ///
+    /// # Errors
+    /// Unless there are from 1 to 100 parties, with a dimension from 2 to 64.
+    pub fn ghz_of_qudits(parties: usize, dimension: usize) -> Result<Self, SpecError> {
+        Self::ghz(parties)?;
+        Self::shaped(vec![dimension; parties], Form::Ghz)
+    }
+
+    /// The state of n parties of dimension n that changes sign when any two are exchanged.
+    ///
+    /// # Errors
+    /// Unless n is from 2 to 64.
+    pub fn antisymmetric(parties: usize) -> Result<Self, SpecError> {
+        Ok(Self { form: Form::Antisymmetric, ..Self::ghz_of_qudits(parties, parties)? })
     }
 
     /// The sum of all kets with so many ones. With a single one it is the W state.
@@ -148,41 +210,103 @@ impl State {
     }
 
     fn of(qubits: usize, form: Form) -> Result<Self, SpecError> {
-        if (1..=Scenario::MAX_PARTIES).contains(&qubits) {
-            Ok(Self { qubits, form })
-        } else {
-            Err(Self::too_many_qubits())
+        Self::shaped(vec![2; qubits.min(Scenario::MAX_PARTIES + 1)], form)
+    }
+
+    fn shaped(dimensions: Vec<usize>, form: Form) -> Result<Self, SpecError> {
+        if !(1..=Scenario::MAX_PARTIES).contains(&dimensions.len()) {
+            return Err(Self::too_many_qubits());
         }
+        if dimensions.iter().any(|dimension| !(2..=Self::MAX_DIMENSION).contains(dimension)) {
+            return Err(Self::dimension_out_of_range());
+        }
+        Ok(Self { dimensions, form })
+    }
+
+    /// The same state in spaces that are at least as large.
+    pub(crate) fn embedded(&self, dimensions: Vec<usize>) -> Result<Self, SpecError> {
+        let kets = match &self.form {
+            _ if dimensions == self.dimensions => return Ok(self.clone()),
+            Form::Kets(kets) => kets.clone(),
+            _ => self
+                .amplitudes()?
+                .into_iter()
+                .map(|(index, value)| (digits(&self.dimensions, index), value))
+                .collect(),
+        };
+        Self::shaped(dimensions, Form::Kets(kets))
+    }
+
+    pub(crate) fn dimension_out_of_range() -> SpecError {
+        SpecError::new(format!("a party's dimension is from 2 to the limit of {}", Self::MAX_DIMENSION))
     }
 
     pub(crate) fn too_many_qubits() -> SpecError {
         SpecError::new(format!("a state has from 1 to the limit of {} qubits", Scenario::MAX_PARTIES))
     }
 
-    /// The number of qubits.
+    /// The number of parties, each of which holds a qubit or a qudit.
     pub fn qubits(&self) -> usize {
-        self.qubits
+        self.dimensions.len()
     }
 
-    /// The amplitudes that are not 0, by increasing index, party A being the most significant bit.
+    /// The dimension of each party.
+    pub fn dimensions(&self) -> Vec<usize> {
+        self.dimensions.clone()
+    }
+
+    /// Whether every party holds a qubit.
+    pub fn is_qubits(&self) -> bool {
+        self.dimensions.iter().all(|&dimension| dimension == 2)
+    }
+
+    /// What stands between `|` and `>` in the ket of an index, for parties of these dimensions.
+    #[doc(hidden)]
+    pub fn ket_label(dimensions: &[usize], index: usize) -> String {
+        label(&digits(dimensions, index))
+    }
+
+    fn size(&self) -> Option<usize> {
+        self.dimensions.iter().try_fold(1usize, |size, &dimension| size.checked_mul(dimension))
+    }
+
+    /// The amplitudes that are not 0, by increasing index, party A being the most significant digit.
     ///
     /// # Errors
     /// Past [`MAX_DENSE_QUBITS`](Self::MAX_DENSE_QUBITS).
     pub fn amplitudes(&self) -> Result<Vec<(usize, Amplitude)>, SpecError> {
-        let qubits = self.qubits;
-        if qubits > Self::MAX_DENSE_QUBITS {
-            return Err(SpecError::new(format!(
-                "a state of {qubits} qubits is too large to write out: the limit is {}",
-                Self::MAX_DENSE_QUBITS
-            )));
-        }
-        let indices = 0..1usize << qubits;
+        let (qubits, limit) = (self.qubits(), Self::MAX_DENSE_QUBITS);
+        let Some(size) = self.size().filter(|&size| size <= 1 << limit) else {
+            return Err(SpecError::new(match self.is_qubits() {
+                true => format!("a state of {qubits} qubits is too large to write out: the limit is {limit}"),
+                false => format!(
+                    "this state of {qubits} qudits is too large to write out: the limit is 2^{limit} amplitudes"
+                ),
+            }));
+        };
+        let indices = 0..size;
         Ok(match &self.form {
             Form::Kets(kets) => {
-                let index = |bits: &[bool]| bits.iter().fold(0, |index, &bit| 2 * index + usize::from(bit));
-                kets.iter().map(|(bits, amplitude)| (index(bits), amplitude.clone())).collect()
+                let index = |ket: &[u8]| {
+                    ket.iter()
+                        .zip(&self.dimensions)
+                        .fold(0, |index, (&digit, base)| base * index + usize::from(digit))
+                };
+                kets.iter().map(|(ket, amplitude)| (index(ket), amplitude.clone())).collect()
             }
-            Form::Ghz => vec![(0, 1.into()), (indices.end - 1, 1.into())],
+            Form::Ghz => indices
+                .step_by((size - 1) / (self.dimensions[0] - 1))
+                .map(|index| (index, 1.into()))
+                .collect(),
+            Form::Antisymmetric => {
+                let signed = |index| {
+                    let ket = digits(&self.dimensions, index);
+                    let pairs = (0..qubits).flat_map(|b| (0..b).map(move |a| (a, b)));
+                    let sign: i64 = pairs.map(|(a, b)| ket[b].cmp(&ket[a]) as i64).product();
+                    (sign != 0).then(|| (index, sign.into()))
+                };
+                indices.filter_map(signed).collect()
+            }
             &Form::Dicke(ones) => indices
                 .filter(|index| index.count_ones() as usize == ones)
                 .map(|index| (index, 1.into()))
@@ -196,58 +320,47 @@ impl State {
         })
     }
 
-    /// All 2ⁿ amplitudes, party A being the most significant bit of the index.
+    /// All amplitudes, party A being the most significant digit of the index.
     ///
     /// # Errors
     /// Past [`MAX_DENSE_QUBITS`](Self::MAX_DENSE_QUBITS).
     pub fn dense(&self) -> Result<Vec<Amplitude>, SpecError> {
         let amplitudes = self.amplitudes()?;
-        let mut dense = vec![Amplitude::default(); 1 << self.qubits];
+        let mut dense = vec![Amplitude::default(); self.dimensions.iter().product()];
         amplitudes.into_iter().for_each(|(index, amplitude)| dense[index] = amplitude);
         Ok(dense)
     }
 
-    /// All 2ⁿ amplitudes as floats, normalised.
+    /// All amplitudes as floats, normalised.
     ///
     /// # Errors
     /// Past [`MAX_DENSE_QUBITS`](Self::MAX_DENSE_QUBITS), or if the amplitudes are too near 0 for floats.
     pub fn to_f64(&self) -> Result<Vec<Complex64>, SpecError> {
-        let amplitudes = self.amplitudes()?;
-        // Exact amplitudes can lie outside the range of floats.
-        let exponent =
-            amplitudes.iter().filter_map(|(_, value)| value.re.exponent().max(value.im.exponent())).max();
-        let scale = BigRational::from_integer(BigInt::from(2)).pow(-exponent.unwrap_or(0) as i32);
-        let mut dense = vec![Complex64::zero(); 1 << self.qubits];
-        for (index, Amplitude { re, im }) in amplitudes {
-            dense[index] = Complex64::new(re.scaled(&scale).to_f64(), im.scaled(&scale).to_f64());
-        }
-        let squared_norm: f64 = dense.iter().map(Complex64::norm_sqr).sum();
-        if !squared_norm.is_normal() {
-            return Err(SpecError::new("the amplitudes of the state cancel too nearly to be normalised"));
-        }
-        Ok(dense.into_iter().map(|amplitude| amplitude / squared_norm.sqrt()).collect())
+        normalised(&self.amplitudes()?, self.dimensions.iter().product())
+            .ok_or_else(|| SpecError::new("the amplitudes of the state cancel too nearly to be normalised"))
     }
 
-    /// If no exchange of parties changes the state: the amplitude of one ket with 0, 1, ..., n ones.
+    /// For qubits that no exchange of parties changes: the amplitude of one ket with 0, 1, ..., n ones.
     pub fn dicke_amplitudes(&self) -> Option<Vec<Amplitude>> {
-        let n = self.qubits;
+        let n = self.qubits();
         let by_weight =
             |amplitude: &dyn Fn(usize) -> i64| Some((0..=n).map(|k| amplitude(k).into()).collect());
         match &self.form {
+            _ if !self.is_qubits() => None,
             Form::Ghz => by_weight(&|k| (k == 0 || k == n).into()),
             &Form::Dicke(ones) => by_weight(&|k| (k == ones).into()),
             Form::Graph(edges) if edges.is_empty() => by_weight(&|_| 1),
             Form::Graph(edges) if edges.len() == n * (n - 1) / 2 => {
                 by_weight(&|k| if k % 4 < 2 { 1 } else { -1 })
             }
-            Form::Graph(_) => None,
+            Form::Graph(_) | Form::Antisymmetric => None,
             Form::Kets(kets) => {
-                let first = |k: usize| (0..n).map(|place| place + k >= n).collect::<Vec<_>>();
+                let first = |k: usize| (0..n).map(|place| u8::from(place + k >= n)).collect::<Vec<_>>();
                 let amplitudes: Vec<_> =
                     (0..=n).map(|k| kets.get(&first(k)).cloned().unwrap_or_default()).collect();
                 let alike = kets
                     .iter()
-                    .all(|(bits, value)| *value == amplitudes[bits.iter().filter(|&&bit| bit).count()]);
+                    .all(|(bits, value)| *value == amplitudes[bits.iter().filter(|&&bit| bit == 1).count()]);
                 let expected =
                     (0..=n).filter(|&k| !amplitudes[k].is_zero()).map(|k| arrangement_count(&first(k)));
                 (alike && expected.sum::<BigInt>() == kets.len().into()).then_some(amplitudes)
@@ -256,16 +369,63 @@ impl State {
     }
 }
 
-fn ket_text(bits: &[bool]) -> String {
-    format!("|{}>", bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect::<String>())
+/// The unit vector of floats with these entries, unless they are too near 0.
+pub(crate) fn normalised(entries: &[(usize, Amplitude)], length: usize) -> Option<Vec<Complex64>> {
+    // Exact amplitudes can lie outside the range of floats.
+    let exponent = entries.iter().filter_map(|(_, value)| value.re.exponent().max(value.im.exponent())).max();
+    let scale = BigRational::from_integer(BigInt::from(2)).pow(-exponent.unwrap_or(0) as i32);
+    let mut dense = vec![Complex64::zero(); length];
+    for (index, Amplitude { re, im }) in entries {
+        dense[*index] = Complex64::new(re.scaled(&scale).to_f64(), im.scaled(&scale).to_f64());
+    }
+    let squared_norm: f64 = dense.iter().map(Complex64::norm_sqr).sum();
+    squared_norm
+        .is_normal()
+        .then(|| dense.into_iter().map(|amplitude| amplitude / squared_norm.sqrt()).collect())
+}
+
+fn digits(dimensions: &[usize], mut index: usize) -> Vec<u8> {
+    let mut digits = vec![0; dimensions.len()];
+    for (digit, dimension) in digits.iter_mut().zip(dimensions).rev() {
+        (*digit, index) = ((index % dimension) as u8, index / dimension);
+    }
+    digits
+}
+
+fn needed_dimensions(kets: &BTreeMap<Vec<u8>, Amplitude>) -> Vec<usize> {
+    let needed = |party| kets.keys().map(|ket: &Vec<u8>| usize::from(ket[party]) + 1).fold(2, usize::max);
+    (0..kets.keys().next().map_or(0, Vec::len)).map(needed).collect()
+}
+
+fn label(digits: &[u8]) -> String {
+    digits.iter().map(|digit| if *digit < 10 { digit.to_string() } else { format!("({digit})") }).collect()
+}
+
+fn ket_text(digits: &[u8]) -> String {
+    format!("|{}>", label(digits))
+}
+
+/// A sum of kets in the spec language. With `phases`, roots of unity are written with `exp`.
+pub(crate) fn ket_sum<'a>(kets: impl Iterator<Item = (&'a [u8], &'a Amplitude)>, phases: bool) -> String {
+    let (one, mut terms) = (Surd::one(), Vec::new());
+    for (digits, amplitude) in kets {
+        let ket = ket_text(digits);
+        match phases.then(|| amplitude.phase_text()).flatten() {
+            Some(phase) => terms.push((&one, format!("{phase}*{ket}"))),
+            None => terms.extend([(&amplitude.re, ket.clone()), (&amplitude.im, format!("i*{ket}"))]),
+        }
+    }
+    sum_over_denominator(&terms)
 }
 
 /// Prints the state in the spec language, such as `w(3)` or `(|00> + |11>)/sqrt(2)`.
 impl fmt::Display for State {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let n = self.qubits;
+        let n = self.qubits();
         match &self.form {
-            Form::Ghz => write!(out, "ghz({n})"),
+            Form::Ghz if self.is_qubits() => write!(out, "ghz({n})"),
+            Form::Ghz => write!(out, "ghz({n}, {})", self.dimensions[0]),
+            Form::Antisymmetric => write!(out, "antisymmetric({n})"),
             Form::Dicke(1) => write!(out, "w({n})"),
             Form::Dicke(ones) => write!(out, "dicke({n}, {ones})"),
             Form::Graph(edges) if edges.iter().copied().eq((1..n).map(|b| (b - 1, b))) => {
@@ -280,10 +440,15 @@ impl fmt::Display for State {
                 write!(out, "graph({})", parts.join(", "))
             }
             Form::Kets(kets) => {
-                let terms = kets.iter().flat_map(|(bits, amplitude)| {
-                    [(&amplitude.re, ket_text(bits)), (&amplitude.im, format!("i*{}", ket_text(bits)))]
-                });
-                out.write_str(&sum_over_denominator(&terms.collect::<Vec<_>>()))
+                out.write_str(&ket_sum(
+                    kets.iter().map(|(ket, value)| (ket.as_slice(), value)),
+                    !self.is_qubits(),
+                ))?;
+                if needed_dimensions(kets) != self.dimensions {
+                    let last: Vec<_> = self.dimensions.iter().map(|&dimension| dimension as u8 - 1).collect();
+                    write!(out, " + 0*{}", ket_text(&last))?;
+                }
+                Ok(())
             }
         }
     }

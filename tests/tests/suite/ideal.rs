@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use bellspec::{Ideal, Setting, Spec};
+use bellspec::{Ideal, Party, Setting, Spec, load_spec};
 
 const CHSH: &str = "A1*B1 + A1*B2 + A2*B1 - A2*B2";
 const ELEGANT: &str = "A1*(B1 + B2 - B3 - B4) + A2*(B1 - B2 + B3 - B4) + A3*(B1 - B2 - B3 + B4)";
@@ -62,4 +62,38 @@ fn probabilities_follow_the_order_of_the_parties() {
     let product = ideal("inequality: A1*B1 + A2*B2; state: |10> + i*|11>; measurements: [Z, Y];");
     let probabilities = product.probabilities(&[Setting(0), Setting(1)]);
     assert!(probabilities.iter().zip([0.0, 0.0, 1.0, 0.0]).all(|(p, expected)| (p - expected).abs() < 1e-14));
+}
+
+#[test]
+fn catalogue_targets_reach_their_closed_forms() {
+    for (name, value) in [
+        ("satwap(2)", 2.0),
+        ("satwap(3)", 4.0),
+        ("satwap(4)", 6.0),
+        ("satwap(6)", 10.0),
+        ("satwap(11)", 20.0),
+        ("cglmp3", 1.0 + (11.0f64 / 3.0).sqrt()),
+        ("elegant", 48f64.sqrt()),
+        ("ghz3-qutrit", 8.0),
+    ] {
+        let spec = load_spec(name).unwrap();
+        assert!((Ideal::of(&spec).unwrap().value() - value).abs() < 1e-11, "{name}");
+        assert_eq!(Spec::parse(&spec.to_source()).unwrap(), spec, "{name}");
+    }
+}
+
+#[test]
+fn the_optimum_is_the_target_where_z_and_x_miss_it() {
+    // The tilt α has the weights (1 ± √(2α²/(4 + α²)))/2.
+    let tilted = ideal(&format!("inequality: A1 + {CHSH};"));
+    assert!(tilted.is_qubits() && (tilted.value() - 10f64.sqrt()).abs() < 1e-13);
+    assert!((tilted.state()[0] - ((1.0 + 0.4f64.sqrt()) / 2.0).sqrt()).norm() < 1e-11, "{tilted:?}");
+    assert_eq!(tilted.state()[1], 0.0.into());
+
+    let cglmp = load_spec("cglmp3").unwrap();
+    let bare = Ideal::of(&Spec::new(cglmp.expression().clone(), cglmp.sense()).unwrap()).unwrap();
+    let gamma = (11f64.sqrt() - 3f64.sqrt()) / 2.0;
+    assert_eq!(bare.dimensions(), [3, 3]);
+    assert!((bare.state()[8] / bare.state()[0] - gamma).norm() < 1e-10, "{bare:?}");
+    assert!((bare.schmidt_weights(Party(1))[0] - 1.0 / (2.0 + gamma * gamma)).abs() < 1e-10);
 }

@@ -17,6 +17,12 @@ pub(super) struct Target {
 impl Target {
     pub fn new(state: &State) -> Result<Self> {
         let (qubits, limit) = (state.qubits(), Design::MAX_QUBITS);
+        if !state.is_qubits() {
+            return Err(Error::Unsupported(format!(
+                "design needs a state of qubits, and this one has the dimensions {:?}",
+                state.dimensions()
+            )));
+        }
         if qubits < 2 {
             return Err(Error::Invalid("a Bell inequality needs a state of two qubits or more".into()));
         }

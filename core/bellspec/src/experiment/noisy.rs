@@ -1,11 +1,11 @@
 //! The experiment that plans and simulations assume: the ideal measurements, at the settings that the
-//! inequality needs, on v |ψ⟩⟨ψ| + (1 − v) 1/2ᴺ.
+//! inequality needs, on v |ψ⟩⟨ψ| + (1 − v) 1/D, where D is the product of the dimensions.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use super::statistics::measures;
-use crate::{Error, Expression, Ideal, Relation, Result, Setting, Spec};
+use crate::{Error, Expression, Ideal, Relation, Result, Scenario, Setting, Spec};
 
 /// The most probabilities: lists of settings times lists of outcomes.
 const MAX_PROBABILITIES: usize = 1 << 22;
@@ -13,7 +13,7 @@ const MAX_PROBABILITIES: usize = 1 << 22;
 /// A side constraint is broken if it is missed by this much, relative to its coefficients.
 const CONSTRAINT_TOLERANCE: f64 = 1e-6;
 
-/// For each list of settings, the probability of each list of outcomes, party A the most significant bit.
+/// For each list of settings, the probability of each list of outcomes, party A the most significant digit.
 pub(super) fn probabilities(
     spec: &Spec,
     ideal: &Ideal,
@@ -24,15 +24,21 @@ pub(super) fn probabilities(
             "the visibility lies between 0 and 1, and {visibility} does not"
         )));
     }
-    let (scenario, measured) = (spec.scenario(), ideal.measurements().iter().map(Vec::len));
-    if !scenario.is_binary() || !measured.eq(scenario.parties().map(|party| scenario.settings(party).len())) {
+    let shape = spec.scenario().shape();
+    if !ideal
+        .projectors()
+        .iter()
+        .map(|own| own.iter().map(Vec::len).collect::<Vec<_>>())
+        .eq(shape.iter().cloned())
+    {
         return Err(Error::Invalid("the ideal experiment is that of another spec".into()));
     }
-    let outcomes = ideal.state().len();
+    let outcomes =
+        shape.iter().filter_map(|own| own.iter().max()).fold(1usize, |all, &own| all.saturating_mul(own));
     let noisy = |settings: Vec<Setting>| {
-        let mixed = |ideal: &f64| visibility * ideal.max(0.0) + (1.0 - visibility) / outcomes as f64;
-        let probabilities = ideal.probabilities(&settings).iter().map(mixed).collect();
-        (settings, probabilities)
+        let mixed = |(ideal, noise): (f64, f64)| visibility * ideal + (1.0 - visibility) * noise;
+        let both = ideal.probabilities(&settings).into_iter().zip(ideal.probabilities_on_noise(&settings));
+        (settings, both.map(mixed).collect())
     };
     Ok(settings_to_measure(spec, MAX_PROBABILITIES / outcomes)?.into_iter().map(noisy).collect())
 }
@@ -52,24 +58,21 @@ pub(super) fn broken_constraint(spec: &Spec, ideal: &Ideal, visibility: f64) -> 
     Ok(None)
 }
 
-/// The value of an expression for the noisy source. White noise gives every correlator the mean 0.
-fn mean(expression: &Expression, ideal: &Ideal, visibility: f64) -> Result<f64> {
-    let mut value = expression.constant().to_f64();
-    for (term, coefficient) in expression.without_constant().expanded_terms()? {
-        let settings: Vec<_> =
-            term.iter().map(|letter| letter.map_or(Setting(0), |letter| letter.setting)).collect();
-        let involved = term.iter().fold(0, |bits, letter| 2 * bits + usize::from(letter.is_some()));
-        let signed =
-            |(index, p): (usize, f64)| if (index & involved).count_ones().is_multiple_of(2) { p } else { -p };
-        let correlator: f64 = ideal.probabilities(&settings).into_iter().enumerate().map(signed).sum();
-        value += visibility * coefficient.to_f64() * correlator;
-    }
-    Ok(value)
+/// The value of an expression for the noisy source.
+pub(super) fn mean(expression: &Expression, ideal: &Ideal, visibility: f64) -> Result<f64> {
+    let excess =
+        visibility * ideal.excess_of(expression)? + (1.0 - visibility) * ideal.excess_on_noise(expression)?;
+    Ok(expression.constant().to_f64() + excess)
 }
 
-/// The outcomes that an index into the probabilities stands for.
-pub(super) fn outcomes(index: usize, parties: usize) -> Vec<u8> {
-    (0..parties).rev().map(|bit| (index >> bit & 1) as u8).collect()
+/// The outcomes that an index into the probabilities of these settings stands for.
+pub(super) fn outcomes(mut index: usize, scenario: &Scenario, settings: &[Setting]) -> Vec<u8> {
+    let mut outcomes = vec![0; settings.len()];
+    for party in scenario.parties().rev() {
+        let count = scenario.outcomes(party, settings[party.0]);
+        (outcomes[party.0], index) = ((index % count) as u8, index / count);
+    }
+    outcomes
 }
 
 /// Lists of settings that measure every term: those of the full correlators, and a few more, found

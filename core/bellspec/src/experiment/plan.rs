@@ -81,7 +81,10 @@ impl Plan {
         let weights: Weights = blocks.iter().map(|(settings, _)| (settings.clone(), 1.0)).collect();
         let scored = Scored::new(&spec.oriented(), &weights, |settings| {
             let probabilities = blocks.iter().filter(|block| block.0 == settings).flat_map(|block| &block.1);
-            probabilities.enumerate().map(|(index, &p)| (noisy::outcomes(index, settings.len()), p)).collect()
+            probabilities
+                .enumerate()
+                .map(|(index, &p)| (noisy::outcomes(index, spec.scenario(), settings), p))
+                .collect()
         })?;
 
         let sign = spec.sense().sign();

@@ -66,11 +66,10 @@ impl Simulation {
         let mut counts = Counts::new(spec.scenario());
         for ((settings, probabilities), size) in blocks.iter().zip(sizes) {
             for (index, count) in multinomial(size, probabilities, &mut rng).into_iter().enumerate() {
-                counts.add(settings, &noisy::outcomes(index, settings.len()), count)?;
+                counts.add(settings, &noisy::outcomes(index, spec.scenario(), settings), count)?;
             }
         }
-        let white = spec.expression().constant().to_f64();
-        let expected_value = white + options.visibility * (ideal.value() - white);
+        let expected_value = noisy::mean(spec.expression(), ideal, options.visibility)?;
         let warnings = noisy::broken_constraint(spec, ideal, options.visibility)?.into_iter().collect();
         Ok(Self { counts, expected_value, warnings, random_settings: options.random_settings, rng })
     }

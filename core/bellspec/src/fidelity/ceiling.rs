@@ -2,16 +2,24 @@
 //!
 //! A deterministic strategy needs only a product state, from which local channels get the trivial
 //! fidelity at most. If one party alone is deterministic, the state is a product across that cut, and
-//! they get the target's largest Schmidt weight there at most. Mixing either with the ideal strategy
-//! gives a straight line to the fidelity 1, and the ceiling is the lower edge of all such mixtures.
-//! Under side constraints only strategies that meet them are mixed. All of this is numerical.
+//! they get the target's largest Schmidt weight there at most. If one party has only k levels, they get the
+//! sum of the k largest at most. Mixing any of these with the ideal strategy gives a straight line to the
+//! fidelity 1, and the ceiling is the lower edge of all such mixtures. Under side constraints only strategies
+//! that meet them are mixed. All of this is numerical.
 
+use crate::strategy::value_in_dimensions;
 use crate::{Expression, Ideal, Party, Scenario, SeeSawOptions, Spec, Surd, see_saw};
 
-/// With more settings than this, a party's 2^m deterministic strategies are not tried.
-const MOST_SETTINGS: usize = 3;
+/// A party with more deterministic strategies than this does not have them tried.
+const MOST_STRATEGIES: usize = 9;
 
-/// The restarts of each see-saw. Any strategy that it finds gives a true ceiling.
+/// The most levels that a party is cut down to.
+const MOST_LEVELS: usize = 7;
+
+/// The restarts of a see-saw with one party cut down, where the ranks of the measurements must be found too.
+const QUDIT_RESTARTS: usize = 16;
+
+/// The restarts of any other see-saw. Any strategy that it finds gives a true ceiling.
 const RESTARTS: usize = 2;
 
 pub(super) struct Ceiling {
@@ -35,18 +43,25 @@ impl Ceiling {
             let none = "no local model is known that meets the side constraints, to mix with the target";
             return local.map(|_| Self { sign, corners }).ok_or_else(|| none.into());
         }
-        let parties =
-            spec.scenario().parties().filter(|&party| spec.scenario().settings(party).len() <= MOST_SETTINGS);
-        for party in parties.take(if expression.is_symmetric() { 1 } else { usize::MAX }) {
-            let weight = ideal.schmidt_weight(party);
-            // With two parties this is a deterministic strategy again.
-            let strategies = if spec.scenario().party_count() > 2 {
-                1 << spec.scenario().settings(party).len()
-            } else {
-                0
-            };
-            let values = (0..strategies).filter_map(|negated| best_without(&expression, party, negated));
-            corners.extend(values.map(|value| (value, weight)));
+        // With two parties either one makes the same cut, and a deterministic one makes a deterministic strategy.
+        let (scenario, dimensions) = (spec.scenario(), ideal.dimensions());
+        let many = scenario.party_count() > 2;
+        for party in scenario.parties().take(if many && !expression.is_symmetric() { usize::MAX } else { 1 })
+        {
+            let weights = ideal.schmidt_weights(party);
+            let held = |levels: usize| weights[..levels].iter().sum::<f64>().min(1.0);
+            let strategies = if many { deterministic_strategies(scenario, party) } else { Vec::new() };
+            let values = strategies
+                .iter()
+                .filter_map(|outcomes| best_without(&expression, party, outcomes, dimensions));
+            corners.extend(values.map(|value| (value, held(1))));
+            for levels in 2..weights.len().min(MOST_LEVELS + 1) {
+                let mut cut = dimensions.to_vec();
+                cut[party.0] = levels;
+                corners.extend(
+                    value_in_dimensions(&expression, cut, QUDIT_RESTARTS).map(|value| (value, held(levels))),
+                );
+            }
         }
         Ok(Self { sign, corners })
     }
@@ -63,17 +78,35 @@ impl Ceiling {
     }
 }
 
-/// The best value that the others reach when a party answers −1 on the settings in `negated`, else +1.
-fn best_without(expression: &Expression, party: Party, negated: usize) -> Option<f64> {
+/// Each way for a party to give one outcome to each of its settings, or none if there are too many.
+fn deterministic_strategies(scenario: &Scenario, party: Party) -> Vec<Vec<usize>> {
+    let longer = |lists: Vec<Vec<usize>>, setting| {
+        let outcomes = 0..scenario.outcomes(party, setting);
+        let lists: Vec<_> =
+            outcomes.flat_map(|a| lists.iter().map(move |list| [list.as_slice(), &[a]].concat())).collect();
+        (lists.len() <= MOST_STRATEGIES).then_some(lists)
+    };
+    scenario.settings(party).try_fold(vec![Vec::new()], longer).unwrap_or_default()
+}
+
+/// The best value that the others reach when a party gives these outcomes.
+fn best_without(
+    expression: &Expression,
+    party: Party,
+    outcomes: &[usize],
+    dimensions: &[usize],
+) -> Option<f64> {
     let scenario = expression.scenario();
-    let others = scenario.parties().filter(|&other| other != party);
-    let others =
-        Scenario::new(&others.map(|other| vec![2; scenario.settings(other).len()]).collect::<Vec<_>>())
-            .ok()?;
+    let mut shape = scenario.shape();
+    shape.remove(party.0);
+    let others = Scenario::new(&shape).ok()?;
     let answered = |term: &crate::Term, place: usize, value: &Surd| {
         let mut rest = term.clone();
-        let odd = rest.remove(place).is_some_and(|letter| negated >> letter.setting.0 & 1 == 1);
-        (rest, if odd { -value } else { value.clone() })
+        let answer = |letter: crate::Letter| {
+            scenario.letter_value(party, letter, outcomes[usize::from(letter.setting.0)])
+        };
+        let factor = i64::from(rest.remove(place).map_or(1, answer));
+        (rest, value * &Surd::from(factor))
     };
     let rest = if expression.is_symmetric() {
         let orbits = expression.stored_terms().flat_map(|(term, value)| {
@@ -85,5 +118,6 @@ fn best_without(expression: &Expression, party: Party, negated: usize) -> Option
         Expression::new(others, expression.stored_terms().map(|(term, value)| answered(term, party.0, value)))
     };
     let spec = Spec::new(rest.ok()?, crate::Sense::Maximise).ok()?;
-    see_saw(&spec, &SeeSawOptions::default().dimension(2).restarts(RESTARTS)).ok().map(|found| found.value())
+    let options = SeeSawOptions::default().dimension(*dimensions.iter().max()?).restarts(RESTARTS);
+    see_saw(&spec, &options).ok().map(|found| found.value())
 }

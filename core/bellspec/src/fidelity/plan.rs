@@ -71,6 +71,7 @@ impl FidelityPlan {
 impl Planner<'_> {
     /// The fixed extractions that the options ask for, and a line for each that `Best` cannot afford.
     pub fn affordable_plans(self, options: &FidelityOptions) -> Result<(Vec<FidelityPlan>, Vec<String>)> {
+        self.ideal.require_qubits("this extraction")?;
         let wanted = |fixed: &FixedExtraction| match options.extraction {
             ExtractionChoice::Best => true,
             ExtractionChoice::Optimised => *fixed == FixedExtraction::Mixed,

@@ -25,5 +25,5 @@ pub(super) fn with_target(spec: &Spec) -> Result<(Spec, Ideal)> {
         .state()
         .iter()
         .map(|amplitude| Amplitude { re: integer(amplitude.re), im: integer(amplitude.im) });
-    Ok((spec.clone().with_state(State::new(amplitudes.collect())?)?, ideal))
+    Ok((spec.clone().with_state(State::of_qudits(ideal.dimensions(), amplitudes.collect())?)?, ideal))
 }

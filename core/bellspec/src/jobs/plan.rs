@@ -113,18 +113,8 @@ pub fn plan(request: &PlanRequest, progress: &dyn Progress) -> Result<Answer<Pla
 
 /// Each party's measurements as the spec writes them, or else as they were worked out.
 fn measurements(spec: &Spec, ideal: &Ideal) -> Result<Vec<Vec<String>>> {
-    let one = |party: Party, setting: Setting| {
-        let (party, setting) = (party.0, usize::from(setting.0));
-        Ok(match spec.measurements() {
-            Some(stated) => stated[party][setting].to_string(),
-            None => Measurement::from_bloch(ideal.measurements()[party][setting].into())?.to_string(),
-        })
-    };
-    let scenario = spec.scenario();
-    scenario
-        .parties()
-        .map(|party| scenario.settings(party).map(|setting| one(party, setting)).collect())
-        .collect()
+    let lists = spec.measurements().map_or_else(|| ideal.to_measurements(), |stated| Ok(stated.to_vec()))?;
+    Ok(lists.iter().map(|list| list.iter().map(Measurement::to_string).collect()).collect())
 }
 
 impl fmt::Display for Planned {

@@ -44,7 +44,7 @@ pub(super) struct Strategy {
 /// The search for strategies in one space.
 pub(super) struct Ascent<'a> {
     pub operator: &'a BellOperator,
-    pub register: Register,
+    pub register: &'a Register,
     /// The state, if only the measurements are sought.
     pub fixed_state: Option<&'a [f64]>,
 }
@@ -82,9 +82,11 @@ impl Ascent<'_> {
         let mut bases: Vec<Vec<Basis>> = Vec::new();
         for party in scenario.parties() {
             // Many parties rarely find their way to a common choice, so half the starts begin with one.
-            let common = bases.first().filter(|_| self.operator.is_symmetric() && index.is_multiple_of(2));
+            let (dimension, complex) = (self.register.dimensions[party.0], self.register.complex);
+            let alike = self.operator.is_symmetric() && dimension == self.register.dimensions[0];
+            let common = bases.first().filter(|_| alike && index.is_multiple_of(2));
             let fresh =
-                |setting| Basis::random(&self.register, scenario.outcomes(party, setting), &mut random);
+                |setting| Basis::random(dimension, complex, scenario.outcomes(party, setting), &mut random);
             bases.push(common.cloned().unwrap_or_else(|| scenario.settings(party).map(fresh).collect()));
         }
         self.start_from(bases, &mut random, 1e-2)
@@ -94,7 +96,7 @@ impl Ascent<'_> {
     pub fn start_from(&self, bases: Vec<Vec<Basis>>, random: &mut ChaCha8Rng, tolerance: f64) -> Strategy {
         let state = self.fixed_state.map(<[f64]>::to_vec).unwrap_or_else(|| {
             let letters = all_letters(&bases);
-            let map = |vector: &[f64]| self.operator.apply(&self.register, &letters, vector);
+            let map = |vector: &[f64]| self.operator.apply(self.register, &letters, vector);
             top_eigenpair(&map, self.register.random_state(random), &[], tolerance).vector
         });
         Strategy { state, bases, mean: f64::NEG_INFINITY }
@@ -120,10 +122,17 @@ impl Ascent<'_> {
         best
     }
 
+    /// A rough climb that may change the ranks. Free ranks soon fall into a deterministic strategy, but some
+    /// maxima need them from the start, so every fourth start has them at once.
+    pub fn climb_roughly(&self, index: usize, start: Strategy) -> Strategy {
+        let start = if index % 4 == 3 { start } else { self.climb(start, Ranks::Kept, ROUGH) };
+        self.climb(start, Ranks::Free, ROUGH)
+    }
+
     /// The strategy with rounding errors removed from its norm and its bases, and its mean recomputed.
     pub fn evaluated(&self, strategy: &Strategy) -> Strategy {
         let mut clean = self.nearest(strategy, &coordinates(strategy));
-        let image = self.operator.apply(&self.register, &all_letters(&clean.bases), &clean.state);
+        let image = self.operator.apply(self.register, &all_letters(&clean.bases), &clean.state);
         clean.mean = dot(&clean.state, &image);
         clean
     }
@@ -132,9 +141,9 @@ impl Ascent<'_> {
         let (mut state, mut bases) = (from.state.clone(), from.bases.clone());
         let mut letters = all_letters(&bases);
         if self.fixed_state.is_none() {
-            state = improved(&|vector| self.operator.apply(&self.register, &letters, vector), state).vector;
+            state = improved(&|vector| self.operator.apply(self.register, &letters, vector), state).vector;
         }
-        let mean = self.operator.sweep(&self.register, &mut letters, &state, &mut |party, mut gradients| {
+        let mean = self.operator.sweep(self.register, &mut letters, &state, &mut |party, mut gradients| {
             for basis in &mut bases[party.0] {
                 let (own, rest) = gradients.split_at(basis.letter_count());
                 basis.improve(own, ranks);
@@ -147,12 +156,14 @@ impl Ascent<'_> {
 
     /// The valid strategy near some coordinates, with the ranks of `like`.
     fn nearest(&self, like: &Strategy, coordinates: &[f64]) -> Strategy {
-        let (state, pointers) = coordinates.split_at(like.state.len());
+        let (state, mut pointers) = coordinates.split_at(like.state.len());
         let mut state = state.to_vec();
         normalise(&mut state);
-        let dimension = self.register.dimension;
         let mut bases = like.bases.clone();
-        for (basis, pointer) in bases.iter_mut().flatten().zip(pointers.chunks(2 * dimension * dimension)) {
+        for basis in bases.iter_mut().flatten() {
+            let dimension = basis.dimension();
+            let (pointer, rest) = pointers.split_at(2 * dimension * dimension);
+            pointers = rest;
             let entries = pointer.chunks(2).map(|parts| Complex64::new(parts[0], parts[1])).collect();
             *basis = basis.with_pointer(&Matrix::from_vec(dimension, dimension, entries));
         }
@@ -160,7 +171,7 @@ impl Ascent<'_> {
     }
 }
 
-fn all_letters(bases: &[Vec<Basis>]) -> Vec<Vec<Matrix>> {
+pub(super) fn all_letters(bases: &[Vec<Basis>]) -> Vec<Vec<Matrix>> {
     bases.iter().map(|party| party.iter().flat_map(Basis::letters).collect()).collect()
 }
 

@@ -9,7 +9,10 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::jacobi::{Matrix, eigenpairs};
-use super::register::{Register, bell_shaped};
+use super::register::bell_shaped;
+
+/// What a converged search leaves of a zero.
+pub(super) const SEARCH_NOISE: f64 = 1e-11;
 
 /// Whether an improvement may change the ranks of the projectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,20 +29,44 @@ pub(super) struct Basis {
 
 impl Basis {
     /// A random basis, shared out among the outcomes as evenly as it can be.
-    pub fn random(register: &Register, outcome_count: usize, random: &mut ChaCha8Rng) -> Self {
-        let imaginary = if register.complex { 1.0 } else { 0.0 };
+    pub fn random(dimension: usize, complex: bool, outcome_count: usize, random: &mut ChaCha8Rng) -> Self {
+        let imaginary = if complex { 1.0 } else { 0.0 };
         let entry = |_, _| Complex64::new(bell_shaped(random), imaginary * bell_shaped(random));
-        let matrix = hermitian_part(&Matrix::from_fn(register.dimension, register.dimension, entry));
+        let matrix = hermitian_part(&Matrix::from_fn(dimension, dimension, entry));
         let mut outcomes: Vec<usize> = (0..outcome_count).collect();
         outcomes.shuffle(random);
         let vectors = eigenpairs(&matrix).into_iter().map(|(_, vector)| vector);
         Self { outcome_count, vectors: outcomes.into_iter().cycle().zip(vectors).collect() }
     }
 
+    /// The measurement with these orthonormal vectors for each outcome.
+    pub fn spanned_by(outcomes: Vec<Vec<Vec<Complex64>>>) -> Self {
+        let labelled =
+            |(outcome, span): (usize, Vec<_>)| span.into_iter().map(move |vector| (outcome, vector));
+        Self {
+            outcome_count: outcomes.len(),
+            vectors: outcomes.into_iter().enumerate().flat_map(labelled).collect(),
+        }
+    }
+
     /// The measurement that always gives one outcome.
     pub fn certain(dimension: usize, outcome_count: usize, outcome: usize) -> Self {
-        let unit = |index| (0..dimension).map(|row| f64::from(row == index).into()).collect();
-        Self { outcome_count, vectors: (0..dimension).map(|index| (outcome, unit(index))).collect() }
+        Self::diagonal(dimension, outcome_count, &|_| outcome)
+    }
+
+    /// The measurement of the level. The last outcome takes any levels that are left.
+    pub fn computational(dimension: usize, outcome_count: usize) -> Self {
+        Self::diagonal(dimension, outcome_count, &|level| level.min(outcome_count - 1))
+    }
+
+    /// A measurement in dimension 1 as one of a qubit, whose second level gives another outcome.
+    pub fn with_second_level(&self) -> Self {
+        Self::diagonal(2, self.outcome_count, &|level| (self.vectors[0].0 + level) % self.outcome_count)
+    }
+
+    fn diagonal(dimension: usize, outcome_count: usize, outcome: &dyn Fn(usize) -> usize) -> Self {
+        let unit = |level| (0..dimension).map(|row| f64::from(row == level).into()).collect();
+        Self { outcome_count, vectors: (0..dimension).map(|level| (outcome(level), unit(level))).collect() }
     }
 
     /// The qubit measurement along a Bloch vector.
@@ -48,11 +75,33 @@ impl Basis {
         Self { outcome_count: 2, vectors: pairs.map(|(_, vector)| vector).enumerate().collect() }
     }
 
-    /// The Bloch vector of a qubit measurement with two outcomes.
-    pub fn bloch(&self) -> Vector3<f64> {
+    /// The Bloch vector, if this is a qubit's measurement with one level for each of two outcomes.
+    pub fn axis(&self) -> Option<Vector3<f64>> {
+        if (self.outcome_count, self.dimension(), self.span(0).count()) != (2, 2, 1) {
+            return None;
+        }
         let projector = self.projector(0);
         let (above, below, corner) = (projector[(0, 0)].re, projector[(1, 1)].re, projector[(1, 0)]);
-        Vector3::new(2.0 * corner.re, 2.0 * corner.im, above - below)
+        let axis = Vector3::new(2.0 * corner.re, 2.0 * corner.im, above - below);
+        Some(axis.map(|component| denoised(component, SEARCH_NOISE)).normalize())
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.vectors.len()
+    }
+
+    /// The outcome of each basis vector.
+    pub fn outcome(&self, vector: usize) -> usize {
+        self.vectors[vector].0
+    }
+
+    /// The basis vectors of an outcome.
+    pub fn span(&self, outcome: usize) -> impl Iterator<Item = &[Complex64]> {
+        self.vectors.iter().filter(move |(own, _)| *own == outcome).map(|(_, vector)| vector.as_slice())
+    }
+
+    pub fn projectors(&self) -> Vec<Matrix> {
+        (0..self.outcome_count).map(|outcome| self.projector(outcome)).collect()
     }
 
     /// The unitary whose rows are the basis vectors' bras.
@@ -62,7 +111,7 @@ impl Basis {
         })
     }
 
-    pub fn projector(&self, outcome: usize) -> Matrix {
+    fn projector(&self, outcome: usize) -> Matrix {
         self.operator(&|other| f64::from(other == outcome))
     }
 
@@ -91,6 +140,18 @@ impl Basis {
         Self { outcome_count: self.outcome_count, vectors: outcomes.into_iter().zip(vectors).collect() }
     }
 
+    /// The measurement of any dimension whose outcomes are a pointer's eigenvalues, without a search's noise.
+    pub fn with_outcomes_of(&self, pointer: &Matrix) -> Self {
+        let clean = hermitian_part(pointer)
+            .map(|x| Complex64::new(denoised(x.re, SEARCH_NOISE), denoised(x.im, SEARCH_NOISE)));
+        let labelled =
+            |(value, vector): (f64, _)| ((value.round() as usize).min(self.outcome_count - 1), vector);
+        Self {
+            outcome_count: self.outcome_count,
+            vectors: eigenpairs(&clean).into_iter().map(labelled).collect(),
+        }
+    }
+
     /// Raises Σ Re Tr(L·H) over the measurement's letters L and their `gradients` H.
     pub fn improve(&mut self, gradients: &[Matrix], ranks: Ranks) {
         let gradients: Vec<Matrix> = gradients.iter().map(hermitian_part).collect();
@@ -113,8 +174,7 @@ impl Basis {
         let images: Vec<Vec<Complex64>> = old.iter().map(|(_, vector)| image(gain, vector)).collect();
         let restricted = Matrix::from_fn(old.len(), old.len(), |row, column| {
             let preference = if old[row].0 == a { inertia } else { -inertia };
-            let entry: Complex64 = old[row].1.iter().zip(&images[column]).map(|(x, y)| x.conj() * y).sum();
-            entry + if row == column { preference } else { 0.0 }
+            inner(&old[row].1, &images[column]) + if row == column { preference } else { 0.0 }
         });
         let rank_of_b = old.iter().filter(|(label, _)| *label == b).count();
         for (position, (value, weights)) in eigenpairs(&restricted).into_iter().enumerate() {
@@ -141,7 +201,15 @@ fn hermitian_part(matrix: &Matrix) -> Matrix {
     Matrix::from_fn(matrix.nrows(), matrix.nrows(), |i, j| (matrix[(i, j)] + matrix[(j, i)].conj()) / 2.0)
 }
 
-fn image(matrix: &Matrix, vector: &[Complex64]) -> Vec<Complex64> {
+pub(super) fn denoised(number: f64, noise: f64) -> f64 {
+    if number.abs() < noise { 0.0 } else { number }
+}
+
+pub(super) fn inner(bra: &[Complex64], ket: &[Complex64]) -> Complex64 {
+    bra.iter().zip(ket).map(|(x, y)| x.conj() * y).sum()
+}
+
+pub(super) fn image(matrix: &Matrix, vector: &[Complex64]) -> Vec<Complex64> {
     let entry = |row| vector.iter().enumerate().map(|(column, x)| matrix[(row, column)] * x).sum();
     (0..vector.len()).map(entry).collect()
 }

@@ -1,24 +1,25 @@
-//! The experiment that a spec has in mind: a target state of qubits and the measurements made on it.
+//! The experiment that a spec has in mind: a target state and the measurements made on it.
 //!
-//! What the spec leaves out is worked out. The state is then the top eigenvector of the Bell operator.
-//! The measurements are Z and X if there is no state and no third setting, and are searched for otherwise.
+//! What the spec leaves out is worked out. With measurements alone, the state is the top eigenvector of the Bell
+//! operator. Without measurements, `optimum` chooses them.
 
 use std::sync::OnceLock;
 
-use bellspec_exact::{Constraint, Expression, Relation, Sense, Setting, Spec};
-use nalgebra::{DVector, Vector3};
+use bellspec_exact::{Constraint, Expression, Measurement, Party, Relation, Sense, Setting, Spec};
+use nalgebra::{DMatrix, DVector, Vector3};
 use num_complex::Complex64;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::ascent::{Ascent, EXACT_STRATEGY, ROUGH};
-use super::basis::{Basis, Ranks, observable};
+use super::ascent::all_letters;
+use super::basis::{Basis, SEARCH_NOISE, denoised, observable};
 use super::jacobi::Matrix;
 use super::lanczos::{dot, top_eigenpair};
 use super::operator::BellOperator;
+use super::optimum::Optimum;
 use super::overlap;
 use super::register::Register;
-use crate::{Error, Result, Silent};
+use crate::{Error, Result};
 
 /// Two eigenvalues that are this close, relative to their size, count as one.
 const LEAST_GAP: f64 = 1e-7;
@@ -26,88 +27,118 @@ const LEAST_GAP: f64 = 1e-7;
 const NOISE: f64 = 1e-13;
 /// A side constraint that the ideal strategy misses by this share of its size is met, but for rounding.
 const MET: f64 = 1e-12;
-/// A search gets this many starts divided by the cost of the Bell operator, within `RESTARTS`.
-const SEARCH_EFFORT: f64 = 4e6;
-const RESTARTS: (usize, usize) = (8, 32);
 /// The most multiplications in one application of the Bell operator.
 const MAX_COST: f64 = 2e8;
-
-type Axes = Vec<Vec<Vector3<f64>>>;
 
 /// A spec's target state and ideal measurements.
 #[derive(Clone, Debug)]
 pub struct Ideal {
+    dimensions: Vec<usize>,
     state: DVector<Complex64>,
-    measurements: Axes,
+    bases: Vec<Vec<Basis>>,
+    projectors: Vec<Vec<Vec<Matrix>>>,
+    /// Empty unless every measurement has a Bloch vector.
+    axes: Vec<Vec<Vector3<f64>>>,
     constant: f64,
     excess: f64,
     trivial_fidelity: OnceLock<f64>,
-    entanglement_threshold: OnceLock<f64>,
+    schmidt_thresholds: OnceLock<Vec<f64>>,
 }
 
 impl Ideal {
-    /// The most qubits of a target state.
+    /// The most qubits of a target state. A state of qudits may have as many amplitudes.
     pub const MAX_QUBITS: usize = 12;
 
     /// The spec's state and measurements, with what it leaves out worked out.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the spec names no state and its inequality singles out none. [`Error::TooLarge`]
+    /// past [`MAX_QUBITS`](Self::MAX_QUBITS), or if the Bell operator is too costly to apply.
     pub fn of(spec: &Spec) -> Result<Self> {
-        let scenario = spec.scenario();
-        let parties = scenario.party_count();
-        if !scenario.is_binary() {
-            let message =
-                "a target state of qubits needs measurements with two outcomes, and this spec has more";
-            return Err(Error::Unsupported(message.into()));
-        }
-        if parties > Self::MAX_QUBITS {
-            let limit = Self::MAX_QUBITS;
-            return Err(Error::TooLarge(format!(
-                "the target has {parties} qubits, and the limit is {limit}"
-            )));
-        }
+        let parties = spec.scenario().party_count();
+        let least =
+            Register { dimensions: spec.dimensions().unwrap_or_else(|| vec![2; parties]), complex: true };
+        check_size(&least.dimensions)?;
         let operator = BellOperator::new(&spec.oriented().without_constant())?;
-        if operator.cost(&Register { parties, dimension: 2, complex: true }) > MAX_COST {
+        if operator.cost(&least) > MAX_COST {
             return Err(Error::TooLarge(format!(
-                "the Bell operator has too many terms for {parties} qubits"
+                "the Bell operator has too many terms for {parties} parties"
             )));
         }
         let given = spec.state().map(|state| state.to_f64()).transpose()?;
-        let counts = scenario.parties().map(|party| scenario.settings(party).len());
-        let measurements: Axes = match spec.measurements() {
-            Some(lists) => lists.iter().map(|list| list.iter().map(|m| m.bloch().into()).collect()).collect(),
-            None if given.is_none() && counts.clone().all(|count| count <= 2) => {
-                counts.map(|count| [Vector3::z(), Vector3::x()][..count].to_vec()).collect()
+        let Optimum { dimensions, bases, state: found } = match spec.measurements() {
+            Some(lists) => {
+                Optimum { bases: bases(lists, &least.dimensions)?, dimensions: least.dimensions, state: None }
             }
-            None => best_measurements(&operator, given.as_deref()),
+            None => Optimum::of(spec, given.as_deref())?,
         };
-        let complex = measurements.iter().flatten().any(|axis| axis.y != 0.0) || is_complex(given.as_deref());
-        let register = Register { parties, dimension: 2, complex };
-        let letters: Vec<Vec<Matrix>> =
-            measurements.iter().map(|list| list.iter().map(observable).collect()).collect();
-        let map = |vector: &[f64]| operator.apply(&register, &letters, vector);
-        let state = match given {
-            Some(amplitudes) => DVector::from_vec(amplitudes),
-            None => unique_top_eigenvector(&map, &register)?.ok_or_else(|| no_state(spec))?,
+        check_size(&dimensions)?;
+        let axis = |party: usize, setting: usize| {
+            let worked_out = bases[party][setting].axis()?;
+            spec.measurements().map_or(Some(worked_out), |lists| lists[party][setting].axis().map(Into::into))
         };
-        let vector = register.pack(state.as_slice());
-        let excess = spec.sense().sign() * operator.bell_value(dot(&vector, &map(&vector)));
-        Ok(Self {
-            state,
-            measurements,
+        let axes =
+            (0..parties).map(|party| (0..bases[party].len()).map(|setting| axis(party, setting)).collect());
+        let mut ideal = Self {
+            axes: axes.collect::<Option<_>>().unwrap_or_default(),
+            projectors: bases.iter().map(|own| own.iter().map(Basis::projectors).collect()).collect(),
+            bases,
+            dimensions,
+            state: DVector::zeros(0),
             constant: spec.expression().constant().to_f64(),
-            excess,
+            excess: 0.0,
             trivial_fidelity: OnceLock::new(),
-            entanglement_threshold: OnceLock::new(),
-        })
+            schmidt_thresholds: OnceLock::new(),
+        };
+        ideal.state = DVector::from_vec(match (given, found) {
+            (Some(given), _) => given,
+            (None, Some(found)) => with_standard_phase(&found, SEARCH_NOISE),
+            (None, None) => ideal.top_eigenvector(&operator)?.ok_or_else(|| no_state(spec))?,
+        });
+        ideal.excess = spec.sense().sign() * ideal.mean(&operator);
+        Ok(ideal)
     }
 
-    /// The normalised target, party A the most significant bit.
+    /// The dimension of each party.
+    pub fn dimensions(&self) -> &[usize] {
+        &self.dimensions
+    }
+
+    /// The normalised target, party A the most significant digit.
     pub fn state(&self) -> &DVector<Complex64> {
         &self.state
     }
 
-    /// The Bloch vector (x, y, z) of each setting of each party.
+    /// The projectors: for each party, each of its settings, and each outcome.
+    pub fn projectors(&self) -> &[Vec<Vec<DMatrix<Complex64>>>] {
+        &self.projectors
+    }
+
+    /// Whether every party holds a qubit, and every setting has two outcomes with one level each.
+    pub fn is_qubits(&self) -> bool {
+        !self.axes.is_empty()
+    }
+
+    /// The Bloch vector (x, y, z) of each setting of each party. It is empty unless
+    /// [`is_qubits`](Self::is_qubits), and [`projectors`](Self::projectors) serves in any dimension.
     pub fn measurements(&self) -> &[Vec<Vector3<f64>>] {
-        &self.measurements
+        &self.axes
+    }
+
+    /// Refuses a strategy without Bloch vectors. `what` names the method that needs them.
+    pub(crate) fn require_qubits(&self, what: &str) -> Result<()> {
+        if self.is_qubits() {
+            return Ok(());
+        }
+        Err(Error::Unsupported(format!(
+            "{what} needs qubits and measurements with two outcomes of one level each, and this target has the \
+             dimensions {:?}",
+            self.dimensions
+        )))
+    }
+
+    pub(super) fn bases(&self) -> &[Vec<Basis>] {
+        &self.bases
     }
 
     /// The value of the spec's expression on this state and these measurements.
@@ -122,20 +153,28 @@ impl Ideal {
 
     /// The value of any expression of the scenario, less its constant.
     pub(crate) fn excess_of(&self, expression: &Expression) -> Result<f64> {
+        if !expression.reach().sign().is_gt() {
+            return Ok(0.0);
+        }
+        Ok(self.mean(&BellOperator::new(&expression.without_constant())?))
+    }
+
+    /// The same if the measurements are made on white noise, where each letter counts as its mean eigenvalue.
+    pub(crate) fn excess_on_noise(&self, expression: &Expression) -> Result<f64> {
+        if self.is_qubits() || !expression.reach().sign().is_gt() {
+            return Ok(0.0);
+        }
         let operator = BellOperator::new(&expression.without_constant())?;
-        let register = Register { parties: self.measurements.len(), dimension: 2, complex: true };
-        let letters: Vec<Vec<Matrix>> =
-            self.measurements.iter().map(|list| list.iter().map(observable).collect()).collect();
-        let vector = register.pack(self.state.as_slice());
-        Ok(operator.bell_value(dot(&vector, &operator.apply(&register, &letters, &vector))))
+        let mean = |letter: &Matrix| Matrix::from_element(1, 1, letter.trace() / letter.nrows() as f64);
+        let means: Vec<Vec<_>> = self.letters().iter().map(|own| own.iter().map(mean).collect()).collect();
+        Ok(operator.bell_value(operator.apply(&Register::uniform(means.len(), 1, false), &means, &[1.0])[0]))
     }
 
     /// The first of a spec's side constraints that this strategy does not meet.
     pub(crate) fn first_missed<'a>(&self, spec: &'a Spec) -> Result<Option<&'a Constraint>> {
         for given in spec.constraints() {
             let reach = given.expression.reach().to_f64();
-            let excess = if reach > 0.0 { self.excess_of(&given.expression)? } else { 0.0 };
-            let value = given.expression.constant().to_f64() + excess;
+            let value = given.expression.constant().to_f64() + self.excess_of(&given.expression)?;
             if (if given.relation == Relation::Zero { value.abs() } else { -value }) > MET * reach {
                 return Ok(Some(given));
             }
@@ -143,43 +182,126 @@ impl Ideal {
         Ok(None)
     }
 
-    /// The target's larger squared Schmidt coefficient between one party and the others.
-    pub(crate) fn schmidt_weight(&self, party: crate::Party) -> f64 {
-        overlap::top_schmidt_weight(self.state.as_slice(), self.state.len() >> (party.0 + 1))
+    /// The target's squared Schmidt coefficients between one party and the others, largest first.
+    pub fn schmidt_weights(&self, party: Party) -> Vec<f64> {
+        overlap::schmidt_weights(self.state.as_slice(), &self.dimensions, 1 << party.0)
     }
 
     /// The largest fidelity of a product state with the target, found by a seeded search.
     pub fn trivial_fidelity(&self) -> f64 {
-        *self.trivial_fidelity.get_or_init(|| overlap::with_product_states(self.state.as_slice()))
+        *self
+            .trivial_fidelity
+            .get_or_init(|| overlap::with_product_states(self.state.as_slice(), &self.dimensions))
     }
 
     /// The fidelity above which a state has genuine multipartite entanglement: the target's largest
     /// squared Schmidt coefficient over all cuts.
     pub fn entanglement_threshold(&self) -> f64 {
-        *self.entanglement_threshold.get_or_init(|| overlap::with_biseparable_states(self.state.as_slice()))
+        self.schmidt_thresholds()[0]
     }
 
-    /// The probabilities of the 2^N joint outcomes under one setting for each party. Party A's outcome
-    /// is the most significant bit, and outcome 0 is +1.
+    /// For k = 1, 2, ... below the least dimension, the fidelity above which a state has a Schmidt rank above k:
+    /// it is no mixture of pure states that each have rank k or less across some cut. That fidelity is the largest
+    /// sum of k squared Schmidt coefficients of the target over all cuts.
+    pub fn schmidt_thresholds(&self) -> &[f64] {
+        self.schmidt_thresholds.get_or_init(|| {
+            let (state, dimensions) = (self.state.as_slice(), &self.dimensions);
+            [
+                vec![overlap::with_biseparable_states(state, dimensions)],
+                overlap::with_higher_ranks(state, dimensions),
+            ]
+            .concat()
+        })
+    }
+
+    /// The probabilities of the joint outcomes under one setting for each party. Party A's outcome is the most
+    /// significant digit, and of two outcomes 0 is +1.
     ///
     /// # Panics
     /// If `settings` is not one of its settings for each party.
     pub fn probabilities(&self, settings: &[Setting]) -> Vec<f64> {
-        assert_eq!(settings.len(), self.measurements.len(), "one setting for each party");
-        let register = Register { parties: settings.len(), dimension: 2, complex: true };
+        let (bases, register) = (self.chosen(settings), self.register(true));
         let mut vector = register.pack(self.state.as_slice());
-        for (party, setting) in settings.iter().enumerate() {
-            let rotation = Basis::along(&self.measurements[party][usize::from(setting.0)]).bras();
+        for (party, basis) in bases.iter().enumerate() {
             let mut rotated = vec![0.0; vector.len()];
-            register.add_image(&mut rotated, 1.0, party, &rotation, &vector);
+            register.add_image(&mut rotated, 1.0, party, &basis.bras(), &vector);
             vector = rotated;
         }
-        register.unpack(&vector).as_slice().iter().map(Complex64::norm_sqr).collect()
+        by_outcomes(&bases, register.unpack(&vector).as_slice().iter().map(Complex64::norm_sqr))
+    }
+
+    /// The same on white noise.
+    pub(crate) fn probabilities_on_noise(&self, settings: &[Setting]) -> Vec<f64> {
+        by_outcomes(&self.chosen(settings), std::iter::repeat(1.0 / self.state.len() as f64))
+    }
+
+    fn chosen(&self, settings: &[Setting]) -> Vec<&Basis> {
+        assert_eq!(settings.len(), self.bases.len(), "one setting for each party");
+        self.bases.iter().zip(settings).map(|(own, setting)| &own[usize::from(setting.0)]).collect()
+    }
+
+    fn register(&self, complex: bool) -> Register {
+        Register { dimensions: self.dimensions.clone(), complex }
+    }
+
+    fn letters(&self) -> Vec<Vec<Matrix>> {
+        match self.is_qubits() {
+            true => self.axes.iter().map(|own| own.iter().map(observable).collect()).collect(),
+            false => all_letters(&self.bases),
+        }
+    }
+
+    fn mean(&self, operator: &BellOperator) -> f64 {
+        let letters = self.letters();
+        let register = self.register(has_complex(&letters) || self.state.iter().any(|entry| entry.im != 0.0));
+        let vector = register.pack(self.state.as_slice());
+        operator.bell_value(dot(&vector, &operator.apply(&register, &letters, &vector)))
+    }
+
+    fn top_eigenvector(&self, operator: &BellOperator) -> Result<Option<Vec<Complex64>>> {
+        let letters = self.letters();
+        let register = self.register(has_complex(&letters));
+        unique_top_eigenvector(&|vector| operator.apply(&register, &letters, vector), &register)
     }
 }
 
-fn is_complex(state: Option<&[Complex64]>) -> bool {
-    state.is_some_and(|amplitudes| amplitudes.iter().any(|amplitude| amplitude.im != 0.0))
+fn check_size(dimensions: &[usize]) -> Result<()> {
+    let limit = Ideal::MAX_QUBITS;
+    if dimensions.iter().fold(1usize, |size, &dimension| size.saturating_mul(dimension)) <= 1 << limit {
+        return Ok(());
+    }
+    Err(Error::TooLarge(match dimensions.iter().all(|&dimension| dimension == 2) {
+        true => format!("the target has {} qubits, and the limit is {limit}", dimensions.len()),
+        false => format!(
+            "the target has the dimensions {dimensions:?}, and the limit for their product is {}",
+            1 << limit
+        ),
+    }))
+}
+
+fn bases(lists: &[Vec<Measurement>], dimensions: &[usize]) -> Result<Vec<Vec<Basis>>> {
+    let of_party = |(list, &dimension): (&Vec<Measurement>, &usize)| {
+        list.iter().map(|measurement| Ok(Basis::spanned_by(measurement.eigenvectors(dimension)?))).collect()
+    };
+    lists.iter().zip(dimensions).map(of_party).collect()
+}
+
+/// Adds up the weights of the products of basis vectors by their joint outcome.
+fn by_outcomes(bases: &[&Basis], weights: impl Iterator<Item = f64>) -> Vec<f64> {
+    let outcomes = bases.iter().fold(vec![0], |joint: Vec<usize>, basis| {
+        let own = (0..basis.dimension()).map(|vector| basis.outcome(vector));
+        joint
+            .iter()
+            .flat_map(|high| own.clone().map(move |low| high * (basis.letter_count() + 1) + low))
+            .collect()
+    });
+    let mut sums = vec![0.0; bases.iter().map(|basis| basis.letter_count() + 1).product()];
+    outcomes.into_iter().zip(weights).for_each(|(outcome, weight)| sums[outcome] += weight);
+    sums
+}
+
+fn has_complex(letters: &[Vec<Matrix>]) -> bool {
+    letters.iter().flatten().flatten().any(|entry| entry.im != 0.0)
 }
 
 fn no_state(spec: &Spec) -> Error {
@@ -194,10 +316,10 @@ fn no_state(spec: &Spec) -> Error {
 fn unique_top_eigenvector(
     map: &dyn Fn(&[f64]) -> Vec<f64>,
     register: &Register,
-) -> Result<Option<DVector<Complex64>>> {
+) -> Result<Option<Vec<Complex64>>> {
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let top = top_eigenpair(map, register.random_state(&mut random), &[], 1e-15);
-    let mut state = register.unpack(&top.vector);
+    let state = register.unpack(&top.vector);
     let mut found = vec![top.vector];
     if register.complex {
         found.push(register.pack(&state.as_slice().iter().map(|x| x * Complex64::I).collect::<Vec<_>>()));
@@ -209,52 +331,13 @@ fn unique_top_eigenvector(
     if top.residual > NOISE {
         return Err(Error::Failed("the top eigenvector of the Bell operator did not converge".into()));
     }
-    let large = 0.5 * state.as_slice().iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
-    let anchor = state.as_slice().iter().copied().find(|x| x.norm_sqr() > large).unwrap_or(Complex64::ONE);
-    for amplitude in state.as_mut_slice() {
-        let turned = *amplitude * anchor.conj() / anchor.norm();
-        *amplitude = Complex64::new(denoised(turned.re), denoised(turned.im));
-    }
-    Ok(Some(state))
+    Ok(Some(with_standard_phase(state.as_slice(), NOISE)))
 }
 
-fn denoised(number: f64) -> f64 {
-    if number.abs() < NOISE { 0.0 } else { number }
-}
-
-/// The qubit measurements with the highest value, on `state` or on the best state. Those in the XZ
-/// plane win a tie, since they keep the fidelity program real.
-fn best_measurements(operator: &BellOperator, state: Option<&[Complex64]>) -> Axes {
-    let mut best: Option<(f64, Axes)> = None;
-    for complex in [false, true].into_iter().filter(|&complex| complex || !is_complex(state)) {
-        let register = Register { parties: operator.scenario().party_count(), dimension: 2, complex };
-        let fixed = state.map(|amplitudes| register.pack(amplitudes));
-        let ascent = Ascent { operator, register, fixed_state: fixed.as_deref() };
-        let restarts = ((SEARCH_EFFORT / operator.cost(&register)) as usize).clamp(RESTARTS.0, RESTARTS.1);
-        let ranked =
-            ascent.restarts(restarts, 0, &Silent, &|_, start| ascent.climb(start, Ranks::Kept, ROUGH));
-        for rough in ranked.into_iter().take(2) {
-            let found = ascent.climb(rough, Ranks::Kept, EXACT_STRATEGY);
-            if best.as_ref().is_none_or(|(mean, _)| found.mean > mean + 1e-11 * mean.abs().max(1.0)) {
-                let axes = found.bases.iter().map(|party| party.iter().map(Basis::bloch).collect());
-                best = Some((found.mean, axes.collect()));
-            }
-        }
-    }
-    let mut axes = best.map(|(_, axes)| axes).unwrap_or_default();
-    if state.is_none() {
-        axes.iter_mut().for_each(|party| turn_to_standard_frame(party));
-    }
-    axes.iter_mut().flatten().for_each(|axis| *axis = axis.map(denoised).normalize());
-    axes
-}
-
-/// Rotates a party's axes so that the first is Z, and the first that is not parallel to it leans toward X.
-fn turn_to_standard_frame(axes: &mut [Vector3<f64>]) {
-    let Some(&z) = axes.first() else { return };
-    let candidates = axes.iter().copied().chain([Vector3::x(), Vector3::y()]);
-    let y = candidates.map(|axis| z.cross(&axis)).find(|normal| normal.norm() > 1e-4);
-    let y = y.map_or_else(Vector3::y, |normal| normal.normalize());
-    let x = y.cross(&z);
-    axes.iter_mut().for_each(|axis| *axis = Vector3::new(axis.dot(&x), axis.dot(&y), axis.dot(&z)));
+/// The vector with its first large entry positive, and without the parts that are below `noise`.
+pub(super) fn with_standard_phase(vector: &[Complex64], noise: f64) -> Vec<Complex64> {
+    let large = 0.5 * vector.iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
+    let anchor = vector.iter().copied().find(|x| x.norm_sqr() > large).unwrap_or(Complex64::ONE);
+    let turned = vector.iter().map(|entry| entry * anchor.conj() / anchor.norm());
+    turned.map(|entry| Complex64::new(denoised(entry.re, noise), denoised(entry.im, noise))).collect()
 }

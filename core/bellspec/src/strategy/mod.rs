@@ -6,13 +6,17 @@ mod anderson;
 mod ascent;
 mod basis;
 pub(crate) mod collective;
+mod frame;
 mod ideal;
 pub(crate) mod jacobi;
 pub(crate) mod lanczos;
 mod operator;
+mod optimum;
 mod overlap;
 mod register;
 mod see_saw;
+mod written;
 
 pub use ideal::Ideal;
+pub(crate) use see_saw::value_in_dimensions;
 pub use see_saw::{SeeSaw, SeeSawOptions, see_saw};

@@ -103,8 +103,9 @@ impl BellOperator {
     /// Roughly the multiplications of one application.
     pub fn cost(&self, register: &Register) -> f64 {
         let edges: usize = self.layers.iter().map(|layer| layer.edges.len()).sum();
-        let products = register.dimension as f64 * if register.complex { 2.0 } else { 1.0 };
-        edges as f64 * products * (register.floats() + 16.0 * register.dimension as f64)
+        let dimension = register.largest_dimension() as f64;
+        let products = dimension * if register.complex { 2.0 } else { 1.0 };
+        edges as f64 * products * (register.floats() + 16.0 * dimension)
     }
 
     /// The floats that a sweep keeps at once.
@@ -136,8 +137,10 @@ impl BellOperator {
         }
         let (mut bras, length) = (state.to_vec(), state.len());
         for ((party, layer), kets) in self.layers.iter().enumerate().zip(tails.iter().rev()) {
-            let mut gradients =
-                vec![Matrix::zeros(register.dimension, register.dimension); letters[party].len()];
+            let mut gradients = vec![
+                Matrix::zeros(register.dimensions[party], register.dimensions[party]);
+                letters[party].len()
+            ];
             for edge in &layer.edges {
                 if let Some(letter) = edge.letter {
                     let (bra, ket) =

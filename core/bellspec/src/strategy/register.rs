@@ -14,11 +14,10 @@ use super::lanczos::{add_scaled, dot, normalise};
 /// Below this distance between a party's digits, a plain loop beats slices.
 const SHORT_STRIDE: usize = 4;
 
-/// Parties of one local dimension.
-#[derive(Clone, Copy, Debug)]
+/// The dimension of each party, and whether the amplitudes are complex.
+#[derive(Clone, Debug)]
 pub(super) struct Register {
-    pub parties: usize,
-    pub dimension: usize,
+    pub dimensions: Vec<usize>,
     pub complex: bool,
 }
 
@@ -28,17 +27,26 @@ pub(super) fn bell_shaped(random: &mut ChaCha8Rng) -> f64 {
 }
 
 impl Register {
+    pub fn uniform(parties: usize, dimension: usize, complex: bool) -> Self {
+        Self { dimensions: vec![dimension; parties], complex }
+    }
+
+    pub fn largest_dimension(&self) -> usize {
+        self.dimensions.iter().copied().max().unwrap_or(1)
+    }
+
     /// The number of floats in a vector. It is a float because it may be too large for anything else.
     pub fn floats(&self) -> f64 {
-        (self.dimension as f64).powi(self.parties as i32) * if self.complex { 2.0 } else { 1.0 }
+        self.dimensions.iter().map(|&dimension| dimension as f64).product::<f64>()
+            * if self.complex { 2.0 } else { 1.0 }
     }
 
     fn amplitudes(&self) -> usize {
-        self.dimension.pow(self.parties as u32)
+        self.dimensions.iter().product()
     }
 
     fn stride(&self, party: usize) -> usize {
-        self.dimension.pow((self.parties - 1 - party) as u32)
+        self.dimensions[party + 1..].iter().product()
     }
 
     pub fn random_state(&self, random: &mut ChaCha8Rng) -> Vec<f64> {
@@ -67,10 +75,10 @@ impl Register {
         operator: &Matrix,
         source: &[f64],
     ) {
-        let (stride, half) = (self.stride(party), self.amplitudes());
-        let block = stride * self.dimension;
+        let (dimension, stride, half) = (self.dimensions[party], self.stride(party), self.amplitudes());
+        let block = stride * dimension;
         for (index, entry) in operator.as_slice().iter().enumerate() {
-            let (to, from) = (index % self.dimension * stride, index / self.dimension * stride);
+            let (to, from) = (index % dimension * stride, index / dimension * stride);
             add_strided(&mut target[to..], weight * entry.re, &source[from..], stride, block);
             if self.complex {
                 let (real, imaginary) = target.split_at_mut(half);
@@ -82,11 +90,10 @@ impl Register {
 
     /// Adds to `sum` the matrix H with Tr(L·H) = weight · ⟨bra|L|ket⟩ for each operator L of the party.
     pub fn add_reduced(&self, sum: &mut Matrix, weight: f64, party: usize, bra: &[f64], ket: &[f64]) {
-        let (stride, half) = (self.stride(party), self.amplitudes());
-        let product =
-            |bra: &[f64], ket: &[f64]| weight * dot_strided(bra, ket, stride, stride * self.dimension);
+        let (dimension, stride, half) = (self.dimensions[party], self.stride(party), self.amplitudes());
+        let product = |bra: &[f64], ket: &[f64]| weight * dot_strided(bra, ket, stride, stride * dimension);
         for (index, entry) in sum.as_mut_slice().iter_mut().enumerate() {
-            let (row, column) = (index % self.dimension * stride, index / self.dimension * stride);
+            let (row, column) = (index % dimension * stride, index / dimension * stride);
             entry.re += product(&bra[column..], &ket[row..]);
             if self.complex {
                 entry.im += product(&bra[column..half], &ket[half + row..])

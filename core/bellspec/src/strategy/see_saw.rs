@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::ascent::{Ascent, EXACT_VALUE, ROUGH, Strategy};
+use super::ascent::{Ascent, EXACT_VALUE, Strategy};
 use super::basis::{Basis, Ranks};
 use super::collective::Collective;
 use super::operator::BellOperator;
@@ -92,23 +92,25 @@ impl<'a> SeeSawOptions<'a> {
     }
 
     /// The spaces to search, smallest first.
-    fn registers(&self, operator: &BellOperator) -> Result<Vec<Register>> {
+    pub(super) fn registers(&self, operator: &BellOperator) -> Result<Vec<Register>> {
         let scenario = operator.scenario();
         let settings = scenario.parties().map(|party| scenario.settings(party).len()).max().unwrap_or(0);
         // Jordan's lemma splits any such strategy into strategies on real qubits.
         let real_qubits_suffice = scenario.is_binary() && settings <= 2;
         let complex = !self.real.unwrap_or(real_qubits_suffice);
-        let register = |dimension| Register { parties: scenario.party_count(), dimension, complex };
-        let first = register(self.dimension.unwrap_or_else(|| most_outcomes(scenario)));
-        if operator.cost(&first) > MAX_COST || operator.memory(&first).max(first.floats()) > MAX_MEMORY {
+        let register = |dimension| Register::uniform(scenario.party_count(), dimension, complex);
+        let least = self.dimension.unwrap_or_else(|| most_outcomes(scenario));
+        let first = register(least);
+        if !fits(operator, &first) {
             return Err(Error::TooLarge(format!(
                 "the see-saw for {} parties of dimension {} is too large: its limits are {MAX_COST:.0e} \
                  multiplications for one use of the Bell operator and {MAX_MEMORY:.0e} numbers in memory",
-                first.parties, first.dimension
+                scenario.party_count(),
+                least
             )));
         }
-        let mut larger = vec![first.dimension + 1, 2 * first.dimension];
-        larger.extend((settings > 5).then_some(4 * first.dimension));
+        let mut larger = vec![least + 1, 2 * least];
+        larger.extend((settings > 5).then_some(4 * least));
         larger.retain(|_| self.dimension.is_none() && !real_qubits_suffice);
         let affordable = |space: &Register| operator.cost(space).max(space.floats()) <= MAX_OPTIONAL_COST;
         Ok([first].into_iter().chain(larger.into_iter().map(register).filter(affordable)).collect())
@@ -145,12 +147,10 @@ impl SeeSaw {
         &self.measurements
     }
 
-    fn new(scenario: &Scenario, register: &Register, strategy: &Strategy, value: f64) -> Self {
-        let projectors = |basis: &Basis| (0..=basis.letter_count()).map(|a| basis.projector(a)).collect();
-        let parties =
-            scenario.parties().map(|party| strategy.bases[party.0].iter().map(projectors).collect());
+    fn new(register: &Register, strategy: &Strategy, value: f64) -> Self {
+        let parties = strategy.bases.iter().map(|own| own.iter().map(Basis::projectors).collect());
         let state = register.unpack(&strategy.state);
-        Self { value, dimension: register.dimension, state, measurements: parties.collect() }
+        Self { value, dimension: register.largest_dimension(), state, measurements: parties.collect() }
     }
 }
 
@@ -169,22 +169,50 @@ pub fn see_saw(spec: &Spec, options: &SeeSawOptions) -> Result<SeeSaw> {
     let allowance = operator.rounding_allowance();
     let mut best = deterministic(spec, &registers[0]);
     for register in registers {
-        let ascent = Ascent { operator: &operator, register, fixed_state: None };
-        let strategy = search(&ascent, common_angle_start(&ascent, &expression), options);
+        let strategy = best_in(&register, &expression, &operator, options);
         options.progress.proceed()?;
         let value = operator.bell_value(strategy.mean) - allowance;
         if best.as_ref().is_none_or(|best| value > sign * best.value + allowance) {
-            best = Some(SeeSaw::new(spec.scenario(), &register, &strategy, sign * value));
+            best = Some(SeeSaw::new(&register, &strategy, sign * value));
         }
     }
     best.ok_or_else(|| Error::Failed("the see-saw found no strategy".into()))
 }
 
+/// A value that an explicit strategy attains with these dimensions, unless the search is too large.
+pub(crate) fn value_in_dimensions(
+    expression: &Expression,
+    dimensions: Vec<usize>,
+    restarts: usize,
+) -> Option<f64> {
+    let (operator, register) = (BellOperator::new(expression).ok()?, Register { dimensions, complex: true });
+    let options = SeeSawOptions::default().restarts(restarts);
+    let found = fits(&operator, &register).then(|| best_in(&register, expression, &operator, &options))?;
+    Some(operator.bell_value(found.mean) - operator.rounding_allowance())
+}
+
+fn fits(operator: &BellOperator, register: &Register) -> bool {
+    operator.cost(register) <= MAX_COST && operator.memory(register).max(register.floats()) <= MAX_MEMORY
+}
+
+/// The best strategy that the see-saw finds in one space.
+pub(super) fn best_in(
+    register: &Register,
+    expression: &Expression,
+    operator: &BellOperator,
+    options: &SeeSawOptions,
+) -> Strategy {
+    let ascent = Ascent { operator, register, fixed_state: None };
+    search(&ascent, common_angle_start(&ascent, expression), options)
+}
+
 /// For symmetric inequalities of many qubits, whose maximum random starts seldom reach: the best
 /// strategy in which all parties measure alike.
 fn common_angle_start(ascent: &Ascent, expression: &Expression) -> Option<Strategy> {
-    let Register { parties, dimension: 2, .. } = ascent.register else { return None };
-    let coefficients = Collective::coefficients(expression).filter(|_| parties > MAX_PARTIES_UNAIDED)?;
+    let parties = ascent.register.dimensions.len();
+    let many_qubits =
+        parties > MAX_PARTIES_UNAIDED && ascent.register.dimensions.iter().all(|&dimension| dimension == 2);
+    let coefficients = Collective::coefficients(expression).filter(|_| many_qubits)?;
     let (_, angle) = Collective::new(parties).best_common_angle(&coefficients);
     let axes = [Vector3::z(), Vector3::new(angle.sin(), 0.0, angle.cos())];
     let bases = vec![axes.iter().map(Basis::along).collect(); parties];
@@ -192,18 +220,15 @@ fn common_angle_start(ascent: &Ascent, expression: &Expression) -> Option<Strate
 }
 
 fn search(ascent: &Ascent, informed: Option<Strategy>, options: &SeeSawOptions) -> Strategy {
-    let affordable = (DEFAULT_EFFORT / ascent.operator.cost(&ascent.register)) as usize;
-    let affordable = affordable.min(MEASUREMENT_EFFORT / ascent.register.dimension.pow(2));
+    let affordable = (DEFAULT_EFFORT / ascent.operator.cost(ascent.register)) as usize;
+    let affordable = affordable.min(MEASUREMENT_EFFORT / ascent.register.largest_dimension().pow(2));
     let restarts = options.restarts.unwrap_or(affordable.clamp(DEFAULT_RESTARTS.0, DEFAULT_RESTARTS.1));
-    options
-        .progress
-        .stage(&format!("see-saw in dimension {}", ascent.register.dimension), Some(restarts as u64));
-    let ranked = ascent.restarts(restarts, options.seed, options.progress, &|index, mut strategy| {
-        // Free ranks soon fall into a deterministic strategy, but some maxima need them from the start.
-        if index % 4 != 3 {
-            strategy = ascent.climb(strategy, Ranks::Kept, ROUGH);
-        }
-        ascent.climb(strategy, Ranks::Free, ROUGH)
+    options.progress.stage(
+        &format!("see-saw in dimension {}", ascent.register.largest_dimension()),
+        Some(restarts as u64),
+    );
+    let ranked = ascent.restarts(restarts, options.seed, options.progress, &|index, start| {
+        ascent.climb_roughly(index, start)
     });
     let wanted = if options.progress.is_cancelled() { 1 } else { restarts.div_ceil(16) };
     let finalists = ranked.into_iter().take(wanted).chain(informed);
@@ -217,12 +242,12 @@ fn deterministic(spec: &Spec, register: &Register) -> Option<SeeSaw> {
     let (local, scenario) = (spec.local_bound().ok()?, spec.scenario());
     let certain = |party, setting| {
         let outcome = local.strategy().outcome(party, setting);
-        Basis::certain(register.dimension, scenario.outcomes(party, setting), outcome)
+        Basis::certain(register.largest_dimension(), scenario.outcomes(party, setting), outcome)
     };
     let bases = scenario.parties().map(|party| scenario.settings(party).map(|s| certain(party, s)).collect());
     let state = (0..register.floats() as usize).map(|index| f64::from(index == 0)).collect();
     let strategy = Strategy { state, bases: bases.collect(), mean: 0.0 };
-    Some(SeeSaw::new(scenario, register, &strategy, float_toward(local.value(), spec.sense().toward_local())))
+    Some(SeeSaw::new(register, &strategy, float_toward(local.value(), spec.sense().toward_local())))
 }
 
 fn most_outcomes(scenario: &Scenario) -> usize {

@@ -119,11 +119,14 @@ fn npa_layouts(spec: &Spec) -> Vec<(Purpose, Layout)> {
 
 /// A target or measurements that the spec leaves out take a numerical search, which a macro cannot afford.
 fn swap_layout(spec: &Spec) -> Option<Layout> {
-    let (target, measurements) = (spec.state()?, spec.measurements()?);
+    let (target, measurements) = (spec.state().filter(|state| state.is_qubits())?, spec.measurements()?);
     let rows = Purpose::Swap.rows(spec).filter(|rows| rows.plain_order(spec.scenario()) <= MAX_ROWS)?;
     let frames = Frames {
         state: &target.to_f64().ok()?,
-        measurements: measurements.iter().map(|list| list.iter().map(Measurement::bloch).collect()).collect(),
+        measurements: measurements
+            .iter()
+            .map(|list| list.iter().map(Measurement::axis).collect())
+            .collect::<Option<_>>()?,
         extraction: FixedExtraction::Swap,
     };
     let invariants = Invariants { expressions: &spec.expressions(), supports: &[], rows: &rows };

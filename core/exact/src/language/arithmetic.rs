@@ -12,11 +12,11 @@ use num_traits::{One, Signed, ToPrimitive};
 use super::error::{SpecError, quoted};
 use super::formula::{Formula, Symbol};
 use super::functions::FUNCTIONS;
-use super::lexer::Token;
+use super::lexer::{KET_RULE, Token};
 use super::limits::MAX_POWER;
 use super::operator::Operator;
 use super::parser::{Parsed, Parser};
-use crate::{Party, Scenario, State, Surd, text};
+use crate::{Amplitude, Party, Scenario, State, Surd, text};
 
 /// What a formula describes, which decides the symbols that it may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +38,7 @@ impl Context {
                 &["pi", "i", "acos", "asin", "atan", "arccos", "arcsin", "arctan"]
             }
             Self::Inequality => &["P", "p", "symmetric"],
-            Self::State => &["exp", "i"],
+            Self::State => &["exp", "i", "omega"],
             Self::Measurement => &["X", "Y", "Z"],
         };
         FUNCTIONS.iter().chain(own).copied()
@@ -52,7 +52,9 @@ impl Context {
             Self::State => {
                 "a sum of kets such as |00> + |11>, or one of ghz(n), w(n), dicke(n, k), cluster(n), graph(A-B)"
             }
-            Self::Measurement => "a measurement, such as Z, (X - Y)/sqrt(2) or angle(pi/4)",
+            Self::Measurement => {
+                "a measurement, such as Z, (X - Y)/sqrt(2), angle(pi/4), fourier(3) or basis(|0>, |1>, |2>)"
+            }
         }
     }
 }
@@ -184,6 +186,7 @@ impl Parser<'_> {
         self.advance()?;
         Ok(match name {
             "i" => Formula::term(Symbol::One, true, Surd::one()),
+            "omega" => self.root_of_unity()?,
             "pi" => Formula::symbol(Symbol::Pi),
             "X" => Formula::symbol(Symbol::Pauli(0)),
             "Y" => Formula::symbol(Symbol::Pauli(1)),
@@ -205,39 +208,69 @@ impl Parser<'_> {
         let (shown, capitals) = (quoted(name), name.to_uppercase());
         let party = capitals.trim_end_matches(|character: char| character.is_ascii_digit());
         let one_letter = context == Context::Inequality && party.len() == 1 && name != "i";
-        let families = if context == Context::State { State::FAMILIES.as_slice() } else { &[] };
+        let families = match context {
+            Context::State => State::FAMILIES.as_slice(),
+            Context::Measurement => &["basis", "fourier", "conj"],
+            _ => &[],
+        };
         self.error(match text::closest(name, context.names().chain(families.iter().copied())) {
             _ if one_letter && party == capitals => format!("{shown} needs a setting, as in {party}1"),
             _ if one_letter => format!("parties are capital letters: write {}", quoted(&capitals)),
-            _ if name == "i" => "this number must be real: i can stand only in a state".into(),
+            _ if name == "i" => "this number must be real: i can stand only in a state or a basis".into(),
             _ if Context::Angle.names().any(|known| known == name) => {
                 format!("{name} can stand only in an angle: other numbers are rationals and square roots")
             }
             Some(known) if known == name => {
-                format!("{shown} names a whole state, and cannot be part of a sum")
+                let whole = if context == Context::State { "state" } else { "measurement" };
+                format!("{shown} names a whole {whole}, and cannot be part of a sum")
             }
             Some(known) => format!("unknown name {shown}: did you mean `{known}`?"),
             None => format!("unknown name {shown}: expected {}", context.example()),
         })
     }
 
-    fn ket(&mut self, label: &str) -> Parsed<Formula> {
-        if label.len() > Scenario::MAX_PARTIES {
-            return Err(State::too_many_qubits());
+    fn ket(&mut self, mut label: &str) -> Parsed<Formula> {
+        let (mut ket, mut run) = (Formula::number(Surd::one()), Vec::new());
+        while let Some((first, rest)) = label.split_at_checked(1) {
+            label = rest;
+            if matches!(first, "+" | "-") {
+                let amplitude = |level| {
+                    Formula::term(
+                        Symbol::Ket([run.as_slice(), &[level]].concat()),
+                        false,
+                        crate::surd::half_root(2),
+                    )
+                };
+                let mut sum = if first == "-" { amplitude(1).negated() } else { amplitude(1) };
+                sum.add(amplitude(0), &mut self.meter)?;
+                ket = ket.times(&sum, &mut self.meter)?;
+                run.clear();
+                continue;
+            }
+            let digits;
+            (digits, label) = rest.split_once(')').filter(|_| first == "(").unwrap_or((first, rest));
+            if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+                return Err(SpecError::new(KET_RULE));
+            }
+            let level = digits.parse().ok().filter(|&level: &u8| usize::from(level) < State::MAX_DIMENSION);
+            run.push(level.ok_or_else(State::dimension_out_of_range)?);
+            if run.len() > Scenario::MAX_PARTIES {
+                return Err(State::too_many_qubits());
+            }
         }
-        let mut ket = Formula::number(Surd::one());
-        for run in label.as_bytes().chunk_by(|left, right| left.is_ascii_digit() && right.is_ascii_digit()) {
-            let factor = if run[0].is_ascii_digit() {
-                Formula::symbol(Symbol::Ket(run.iter().map(|&bit| bit == b'1').collect()))
-            } else {
-                let amplitude = |bit| Formula::term(Symbol::Ket(vec![bit]), false, crate::surd::half_root(2));
-                let mut sum = if run[0] == b'-' { amplitude(true).negated() } else { amplitude(true) };
-                sum.add(amplitude(false), &mut self.meter)?;
-                sum
-            };
-            ket = ket.times(&factor, &mut self.meter)?;
-        }
-        Ok(ket)
+        ket.times(&Formula::symbol(Symbol::Ket(run)), &mut self.meter)
+    }
+
+    /// The part after `omega`: `(d)`, for exp(2πi/d).
+    fn root_of_unity(&mut self) -> Parsed<Formula> {
+        self.expect('(', "`(`, as in omega(3) for exp(2*pi*i/3)")?;
+        let order = self.count("the order of a root of unity", 1, MAX_POWER)?;
+        self.expect(')', "`)`")?;
+        self.meter.spend(40)?;
+        let Amplitude { re, im } = Amplitude::phase(&Surd::fraction(2, order as i64).unwrap_or_default());
+        let mut root = Formula::number(re);
+        root.add(Formula::term(Symbol::One, true, im), &mut self.meter)?;
+        Ok(root)
     }
 
     /// The part after `P`: `(A1=0, B2=1)`.

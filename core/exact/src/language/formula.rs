@@ -17,7 +17,7 @@ pub(super) enum Symbol {
     Pi,
     /// X, Y or Z, as 0, 1 or 2.
     Pauli(usize),
-    Ket(Vec<bool>),
+    Ket(Vec<u8>),
     /// Operators of distinct parties, in the order of the parties.
     Product(Vec<(Party, Operator)>),
     /// The sum over the distinct ways to give these operators, which are sorted, to the parties.

@@ -10,6 +10,8 @@ use super::limits::{MAX_DIGITS, MAX_POWER};
 use super::lines::ends_line;
 use crate::{Party, Scenario, Setting, Surd};
 
+pub(super) const KET_RULE: &str = "a ket holds one of 0, 1, ..., 9, + and - for each party, as in |011>, or a higher level in brackets, as in |(10)(11)>";
+
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
     Number(Surd),
@@ -154,13 +156,13 @@ impl<'a> Lexer<'a> {
 
     fn ket(&mut self) -> Result<Token, String> {
         let mut label =
-            self.take_while(|character| character.is_ascii_alphanumeric() || "+-, ".contains(character));
+            self.take_while(|character| character.is_ascii_alphanumeric() || "+-,() ".contains(character));
         label.retain(|character| !", ".contains(character));
         if !(self.eat('>') || self.eat('⟩')) {
             return Err("`|` opens a ket, such as |011>, and this one has no closing `>`".into());
         }
-        if label.is_empty() || !label.chars().all(|character| "01+-".contains(character)) {
-            return Err("a ket holds one of 0, 1, + and - for each qubit, as in |011>".into());
+        if label.is_empty() || label.contains(|character: char| character.is_ascii_alphabetic()) {
+            return Err(KET_RULE.into());
         }
         Ok(Token::Ket(label))
     }

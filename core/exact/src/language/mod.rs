@@ -53,7 +53,7 @@ impl Spec {
 }
 
 impl State {
-    /// Reads a state as a spec writes it, such as `w(3)` or `|00> + i*|11>`.
+    /// Reads a state as a spec writes it, such as `w(3)`, `ghz(3, 3)` or `|00> + i*|11>`.
     ///
     /// # Errors
     /// At the first mistake, or if the state is zero.
@@ -63,10 +63,10 @@ impl State {
 }
 
 impl Measurement {
-    /// Reads a measurement as a spec writes it, such as `-Y`, `(X + Z)/sqrt(2)` or `angle(pi/8)`.
+    /// Reads a measurement as a spec writes it, such as `-Y`, `angle(pi/8)` or `basis(|0>, |1>, |2>)`.
     ///
     /// # Errors
-    /// At the first mistake, or if the outcomes are not ±1.
+    /// At the first mistake, or if an observable's outcomes are not ±1, or a basis is not orthogonal.
     pub fn parse(text: &str) -> Result<Self, SpecError> {
         Parser::whole(text, Parser::measurement)
     }

@@ -98,7 +98,9 @@ fn wrapped(statement: &str) -> String {
     let mut pieces = vec![String::new()];
     let (mut round, mut square) = (0usize, 0usize);
     for word in statement.split(' ') {
-        let after_row = pieces.last().is_some_and(|piece| piece.ends_with(';') || piece.ends_with("],"));
+        let after_row = pieces.last().is_some_and(|piece| {
+            piece.ends_with(';') || piece.ends_with("],") || piece.ends_with(">,") || piece.ends_with(">),")
+        });
         let after_ket = pieces.last().is_some_and(|piece| piece.ends_with('>'));
         if after_row || ((after_ket || round + square == 0) && matches!(word, "+" | "-")) {
             pieces.push(String::new());

@@ -9,6 +9,7 @@ use super::arithmetic::Context;
 use super::formula::Symbol;
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
+use crate::measurement::{Basis, Form, Vector};
 use crate::{Amplitude, Measurement, Party, Scenario, State, Surd};
 
 impl Parser<'_> {
@@ -18,7 +19,11 @@ impl Parser<'_> {
             _ => None,
         };
         Ok(self
-            .spanned(|parser| family.map(|family| parser.family(family)).unwrap_or_else(|| parser.kets()))?
+            .spanned(|parser| {
+                family
+                    .map(|family| parser.family(family))
+                    .unwrap_or_else(|| State::from_digits(parser.kets()?))
+            })?
             .0)
     }
 
@@ -29,9 +34,12 @@ impl Parser<'_> {
             let paths = self.list(Self::path)?;
             let qubits = paths.iter().flatten().map(|party| party.0 + 1).max().unwrap_or(0);
             State::graph(qubits, paths.iter().flat_map(|path| path.windows(2).map(|edge| (edge[0], edge[1]))))
+        } else if family == "antisymmetric" {
+            State::antisymmetric(self.count("the number of parties", 2, State::MAX_DIMENSION)?)
         } else {
             let qubits = self.count("the number of qubits", 1, Scenario::MAX_PARTIES)?;
             match family {
+                "ghz" if self.eat(',')? => State::ghz_of_qudits(qubits, self.dimension()?),
                 "ghz" => State::ghz(qubits),
                 "w" => State::dicke(qubits, 1),
                 "cluster" => State::cluster(qubits),
@@ -54,7 +62,11 @@ impl Parser<'_> {
         Ok(path)
     }
 
-    fn kets(&mut self) -> Parsed<State> {
+    fn dimension(&mut self) -> Parsed<usize> {
+        self.count("the dimension", 2, State::MAX_DIMENSION)
+    }
+
+    fn kets(&mut self) -> Parsed<BTreeMap<Vec<u8>, Amplitude>> {
         let mut kets = BTreeMap::<_, Amplitude>::new();
         for (monomial, value) in self.sum(Context::State)?.terms {
             let Symbol::Ket(bits) = monomial.symbol else {
@@ -63,10 +75,77 @@ impl Parser<'_> {
             let amplitude = kets.entry(bits).or_default();
             *(if monomial.imaginary { &mut amplitude.im } else { &mut amplitude.re }) = value;
         }
-        State::from_kets(kets)
+        Ok(kets)
+    }
+
+    /// Moves past a name and its opening bracket, if that name comes next.
+    fn eat_call(&mut self, name: &str) -> Parsed<bool> {
+        let found = self.eat_name(name)?;
+        if found {
+            self.expect('(', &format!("`(` after `{name}`"))?;
+        }
+        Ok(found)
+    }
+
+    fn eat_name(&mut self, name: &str) -> Parsed<bool> {
+        let found = matches!(&self.token, Token::Name(own) if own == name);
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
     }
 
     pub fn measurement(&mut self) -> Parsed<Measurement> {
+        let start = self.span.start;
+        let measurement = if self.eat_call("basis")? {
+            let outcomes = self.list(Self::outcome)?;
+            // Orthogonality takes a product for each pair of vectors and each level.
+            self.meter.spend(
+                (outcomes.iter().flatten().flatten().count().min(State::MAX_DIMENSION) as u64).pow(2),
+            )?;
+            Basis::new(outcomes).map(|basis| Measurement(Form::Basis(basis)))
+        } else if self.eat_call("fourier")? {
+            let dimension = self.dimension()?;
+            Measurement::fourier(
+                dimension,
+                if self.eat(',')? { self.real_number()? } else { Surd::default() },
+            )
+        } else if self.eat_call("conj")? {
+            Ok(self.nested(Self::measurement)?.conjugated())
+        } else {
+            return self.observable();
+        };
+        self.expect(')', "`)`")?;
+        measurement.map_err(|error| error.or_at(Some(self.since(start))))
+    }
+
+    /// One outcome of a basis: a vector, `span(...)` of several, `none` or `rest`.
+    fn outcome(&mut self) -> Parsed<Option<Vec<Vector>>> {
+        if self.eat_name("rest")? {
+            return Ok(None);
+        }
+        if self.eat_name("none")? {
+            return Ok(Some(Vec::new()));
+        }
+        if !self.eat_call("span")? {
+            return Ok(Some(vec![self.vector()?]));
+        }
+        let vectors = self.list(Self::vector)?;
+        self.expect(')', "`,` or `)`")?;
+        Ok(Some(vectors))
+    }
+
+    fn vector(&mut self) -> Parsed<Vector> {
+        let level = |(ket, amplitude): (Vec<u8>, Amplitude)| match ket.as_slice() {
+            &[level] => Ok((level, amplitude)),
+            _ => Err(SpecError::new(
+                "a basis belongs to one party, so each ket holds one level, as in |2> or |(10)>",
+            )),
+        };
+        Ok(self.spanned(|parser| parser.kets()?.into_iter().map(level).collect())?.0)
+    }
+
+    fn observable(&mut self) -> Parsed<Measurement> {
         let angle = Token::Name("angle".into());
         let negative = self.at('-') && self.lookahead() == angle && self.eat('-')?;
         if self.token == angle {

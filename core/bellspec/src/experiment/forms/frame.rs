@@ -20,7 +20,7 @@ pub(super) fn in_frame_of(spec: &Spec, names: &[Vec<String>]) -> Option<Spec> {
     if spec.measurements() == Some(&measurements) {
         return None;
     }
-    let ideal = Ideal::of(spec).ok()?;
+    let ideal = Ideal::of(spec).ok().filter(Ideal::is_qubits)?;
     let mut state = ideal.state().as_slice().to_vec();
     for (party, (own, wanted)) in ideal.measurements().iter().zip(&measurements).enumerate() {
         let ([first, second], [x, y]) = (own.as_slice(), wanted.as_slice()) else { return None };

@@ -175,8 +175,7 @@ impl Relabelling {
             for (list, PartyImage { party, settings }) in lists.iter().zip(&self.0) {
                 images[party.0] = list.clone();
                 for (measurement, (setting, outcomes)) in list.iter().zip(settings) {
-                    images[party.0][usize::from(setting.0)] =
-                        if outcomes[0] == 1 { measurement.negated() } else { measurement.clone() };
+                    images[party.0][usize::from(setting.0)] = measurement.relabelled(outcomes);
                 }
             }
             image = image.with_measurements(images)?;
@@ -189,12 +188,18 @@ impl Relabelling {
         if self.0.is_sorted_by_key(|image| image.party) {
             return Ok(state.clone());
         }
-        let (amplitudes, last) = (state.dense()?, self.0.len() - 1);
+        let (amplitudes, own) = (state.dense()?, state.dimensions());
+        let mut dimensions = own.clone();
+        self.0.iter().zip(&own).for_each(|(image, &dimension)| dimensions[image.party.0] = dimension);
         let source = |ket: usize| {
-            self.0.iter().fold(0, |index, image| 2 * index + (ket >> (last - image.party.0) & 1))
+            self.0.iter().zip(&own).fold(0, |index, (image, dimension)| {
+                dimension * index
+                    + ket / dimensions[image.party.0 + 1..].iter().product::<usize>() % dimension
+            })
         };
         let permuted: Vec<_> = (0..amplitudes.len()).map(|ket| amplitudes[source(ket)].clone()).collect();
-        Ok(if permuted == amplitudes { state.clone() } else { State::new(permuted)? })
+        let same = dimensions == own && permuted == amplitudes;
+        Ok(if same { state.clone() } else { State::of_qudits(&dimensions, permuted)? })
     }
 
     /// A file's counts, numbered as for the relabelled spec.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Certified, Choice, Inequality, Relabelled};
 use crate::experiment::{Evidence, FIDELITY_DECIMALS, with_error};
-use crate::{Complex64, FidelityBound, Ideal, Rounding, Surd};
+use crate::{Complex64, FidelityBound, Ideal, Rounding, State, Surd};
 
 /// How much of a worked-out target is printed.
 const MOST_KETS: usize = 8;
@@ -297,13 +297,13 @@ impl Certified {
 
 /// A target that was worked out, to four decimals.
 fn largest_kets(ideal: &Ideal) -> String {
-    let qubits = ideal.measurements().len();
+    let label = |index| State::ket_label(ideal.dimensions(), index);
     let mut kets: Vec<_> =
         ideal.state().iter().enumerate().filter(|(_, amplitude)| amplitude.norm() >= 5e-5).collect();
     kets.sort_by_key(|(_, amplitude)| -(amplitude.norm() * 1e4).round() as i64);
     let ket = |&(index, amplitude): &(usize, &Complex64)| match amplitude.im.abs() < 5e-5 {
-        true => format!("{:+.4}|{index:0qubits$b}>", amplitude.re),
-        false => format!("+({amplitude:.4})|{index:0qubits$b}>"),
+        true => format!("{:+.4}|{}>", amplitude.re, label(index)),
+        false => format!("+({amplitude:.4})|{}>", label(index)),
     };
     let shown: Vec<_> = kets.iter().take(MOST_KETS).map(ket).collect();
     shown.join(" ") + if kets.len() > MOST_KETS { " + smaller terms" } else { "" }

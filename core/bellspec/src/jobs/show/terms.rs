@@ -157,8 +157,9 @@ fn terms(expression: &Expression) -> Result<Vec<ShownTerm>, ExpressionError> {
 }
 
 fn amplitudes(state: &State) -> Result<Vec<ShownAmplitude>, crate::SpecError> {
+    let dimensions = state.dimensions();
     let shown = state.amplitudes()?.into_iter().map(|(index, amplitude)| ShownAmplitude {
-        ket: format!("{index:0width$b}", width = state.qubits()),
+        ket: State::ket_label(&dimensions, index),
         re: (&amplitude.re).into(),
         im: (&amplitude.im).into(),
     });

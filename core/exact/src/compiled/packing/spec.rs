@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::{Pack, PackAs};
-use crate::measurement::Axis;
+use crate::measurement::{self, Basis, Vector};
 use crate::state::Form;
 use crate::{
     Amplitude, Constraint, Expression, Letter, Measurement, Relation, Scenario, Setting, State, Surd, Term,
@@ -74,50 +74,75 @@ impl PackAs for Constraint {
     }
 }
 
-impl PackAs for Measurement {
-    /// An angle, or three components.
-    type Parts = Vec<Surd>;
+impl PackAs for Amplitude {
+    type Parts = (Surd, Surd);
 
-    fn to_parts(&self) -> Vec<Surd> {
-        match &self.0 {
-            Axis::Angle(over_pi) => vec![over_pi.clone()],
-            Axis::Paulis(components) => components.to_vec(),
+    fn to_parts(&self) -> Self::Parts {
+        (self.re.clone(), self.im.clone())
+    }
+
+    fn from_parts((re, im): Self::Parts) -> Option<Self> {
+        Some(Self { re, im })
+    }
+}
+
+impl PackAs for Vector {
+    type Parts = Vec<(u8, Amplitude)>;
+
+    fn to_parts(&self) -> Self::Parts {
+        self.clone().into_iter().collect()
+    }
+
+    fn from_parts(entries: Self::Parts) -> Option<Self> {
+        Some(entries.into_iter().collect())
+    }
+}
+
+impl Pack for Measurement {
+    fn write(&self, out: &mut Vec<u8>) {
+        use measurement::Form::{Angle, Basis, Fourier, Paulis};
+        match self.0.clone() {
+            Angle(over_pi) => (0u8, over_pi).write(out),
+            Paulis(components) => (1u8, components.to_vec()).write(out),
+            Basis(basis) => (2u8, basis.0).write(out),
+            Fourier { dimension, shift, conjugate } => (3u8, (dimension, (shift, conjugate))).write(out),
         }
     }
 
-    fn from_parts(numbers: Vec<Surd>) -> Option<Self> {
-        Some(Self(match numbers.try_into() {
-            Ok(components) => Axis::Paulis(components),
-            Err(mut angle) => Axis::Angle(angle.pop()?),
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        Some(Self(match u8::read(bytes)? {
+            0 => measurement::Form::Angle(Surd::read(bytes)?),
+            1 => measurement::Form::Paulis(Vec::read(bytes)?.try_into().ok()?),
+            2 => measurement::Form::Basis(Basis(Vec::read(bytes)?)),
+            _ => {
+                let (dimension, (shift, conjugate)) = Pack::read(bytes)?;
+                measurement::Form::Fourier { dimension, shift, conjugate }
+            }
         }))
     }
 }
 
 impl Pack for State {
     fn write(&self, out: &mut Vec<u8>) {
-        self.qubits.write(out);
+        self.dimensions.write(out);
         match &self.form {
             Form::Ghz => 0u8.write(out),
             &Form::Dicke(excitations) => (1u8, excitations).write(out),
             Form::Graph(edges) => (2u8, Vec::from_iter(edges.iter().copied())).write(out),
-            Form::Kets(kets) => {
-                let kets =
-                    kets.iter().map(|(bits, value)| (bits.clone(), (value.re.clone(), value.im.clone())));
-                (3u8, Vec::from_iter(kets)).write(out);
-            }
+            Form::Antisymmetric => 3u8.write(out),
+            Form::Kets(kets) => (4u8, Vec::from_iter(kets.clone())).write(out),
         }
     }
 
     fn read(bytes: &mut &[u8]) -> Option<Self> {
-        let qubits = usize::read(bytes)?;
+        let dimensions = Vec::read(bytes)?;
         let form = match u8::read(bytes)? {
             0 => Form::Ghz,
             1 => Form::Dicke(usize::read(bytes)?),
             2 => Form::Graph(Vec::read(bytes)?.into_iter().collect()),
-            _ => Form::Kets(
-                Vec::read(bytes)?.into_iter().map(|(bits, (re, im))| (bits, Amplitude { re, im })).collect(),
-            ),
+            3 => Form::Antisymmetric,
+            _ => Form::Kets(Vec::read(bytes)?.into_iter().collect()),
         };
-        Some(Self { qubits, form })
+        Some(Self { dimensions, form })
     }
 }
