@@ -158,6 +158,13 @@ pub(crate) fn decimal(value: f64) -> Surd {
     significant(&Surd::from_f64(value).unwrap_or_default(), 14, side)
 }
 
+/// A numerical ceiling or threshold as it is shown. It is rounded up, so that no bound seems to pass it that
+/// does not. The last bits of a float are noise, and do not turn 1/2 into 0.5000001.
+pub(crate) fn rounded_up(fidelity: f64, decimals: usize) -> f64 {
+    let scale = 10f64.powi(decimals as i32);
+    ((fidelity - 1e-13) * scale).ceil() / scale
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -102,7 +102,7 @@ fn a_mistake_is_named_at_its_place() {
         ("inequality: A1*B1; state: «gzh»(2)", "did you mean `ghz`"),
         ("inequality: A1*B1; state: «|00> + |1>»", "same number of qubits"),
         ("inequality: A1*B1; state: «|00> - |00>»", "zero"),
-        ("inequality: A1*B1; state: «|02>»", "0, 1"),
+        ("inequality: A1*B1; state: «|0a>»", "0, 1"),
         ("inequality: A1*B1; state: «graph(A-A)»", "itself"),
         ("inequality: A1*B2; measurements: «[Z]»", "party B has 2 settings"),
         ("inequality: A1*B2; measurements: [Z, «X + Z»]", "normalise"),

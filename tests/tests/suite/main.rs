@@ -18,6 +18,7 @@ mod local_bounds;
 mod no_signalling;
 mod npa;
 mod oracle;
+mod qudits;
 mod see_saw;
 mod statistics;
 mod tables;

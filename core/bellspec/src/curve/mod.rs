@@ -14,7 +14,7 @@ pub use self::options::CurveOptions;
 use self::span::Span;
 pub use self::table::curves_to_csv;
 use self::trace::Trace;
-use crate::bound::float_toward;
+use crate::bound::{float_toward, rounded_up};
 use crate::progress::WithoutStages;
 use crate::{Bound, Constraint, Error, ExtractionChoice, Result, SelfTest, Spec, Surd};
 
@@ -38,6 +38,7 @@ pub struct Curve {
     why_no_ceiling: Option<String>,
     trivial: Threshold,
     entanglement: Threshold,
+    higher_ranks: Vec<Threshold>,
     warnings: Vec<String>,
 }
 
@@ -98,6 +99,14 @@ impl Curve {
         if thresholds[1] > thresholds[0] + 1e-12 {
             trace.refine_crossing(&quick, thresholds[1])?;
         }
+        let higher_ranks: Vec<_> = ideal.schmidt_thresholds()[1..]
+            .iter()
+            .copied()
+            .filter(|&fidelity| fidelity < 1.0 - 1e-9)
+            .collect();
+        for &fidelity in &higher_ranks {
+            trace.refine_crossing(&quick, fidelity)?;
+        }
         trace.include(&options.known)?;
         let searches = options.searches + options.through.len();
         if optimises
@@ -123,6 +132,8 @@ impl Curve {
         let ceiling = outline.iter().map(|value| (value.clone(), ceiling_at(value))).collect();
         let why_no_ceiling = quick.try_ceiling(&span.to).err();
         let [trivial, entanglement] = thresholds.map(|fidelity| Threshold::on(&envelope, &span, fidelity));
+        let higher_ranks =
+            higher_ranks.iter().map(|&fidelity| Threshold::on(&envelope, &span, fidelity)).collect();
         progress.proceed()?;
         let (spec, extraction) = (spec.clone(), asked.extraction);
         Ok(Self {
@@ -135,6 +146,7 @@ impl Curve {
             why_no_ceiling,
             trivial,
             entanglement,
+            higher_ranks,
             warnings,
         })
     }
@@ -162,6 +174,12 @@ impl Curve {
     /// The fidelity above which the state has genuine multipartite entanglement.
     pub fn entanglement(&self) -> &Threshold {
         &self.entanglement
+    }
+
+    /// Each Schmidt rank from 3 up that the target has across every cut, with the fidelity above which a state has
+    /// it too. [`Ideal::schmidt_thresholds`](crate::Ideal::schmidt_thresholds) says what that means.
+    pub fn schmidt_ranks(&self) -> impl Iterator<Item = (usize, &Threshold)> {
+        (3..).zip(&self.higher_ranks)
     }
 
     /// What the user should know about the result.
@@ -232,13 +250,6 @@ impl Threshold {
         });
         Self { fidelity, crossing }
     }
-}
-
-/// A numerical ceiling or threshold as it is shown. It is rounded up, so that no bound seems to pass it that
-/// does not. The last bits of a float are noise, and do not turn 1/2 into 0.5000001.
-pub(crate) fn rounded_up(fidelity: f64, decimals: usize) -> f64 {
-    let scale = 10f64.powi(decimals as i32);
-    ((fidelity - 1e-13) * scale).ceil() / scale
 }
 
 /// The float that prints as this number, if there is one.

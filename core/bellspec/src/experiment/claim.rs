@@ -3,6 +3,7 @@
 use super::report::FIDELITY_DECIMALS;
 use super::statistics::ISOLATION;
 use super::{Evidence, Form};
+use crate::bound::rounded_up;
 use crate::{Error, FidelityBound, Ideal, Result, SelfTest, Sense, Spec};
 
 /// A longer target than this is not printed.
@@ -93,9 +94,9 @@ impl Claim {
     /// more to show that it lies above a threshold or below 1.
     pub(crate) fn meaningful_decimals(&self) -> usize {
         let (fidelity, ideal) = (self.bound.fidelity().to_f64(), &self.bound.ideal);
-        let gaps =
-            [fidelity - ideal.trivial_fidelity(), fidelity - ideal.entanglement_threshold(), 1.0 - fidelity];
-        let least = gaps.into_iter().filter(|&gap| gap > 0.0).fold(1.0, f64::min);
+        let thresholds = ideal.schmidt_thresholds().iter().copied().chain([ideal.trivial_fidelity()]);
+        let gaps = thresholds.map(|threshold| fidelity - threshold).chain([1.0 - fidelity]);
+        let least = gaps.filter(|&gap| gap > 0.0).fold(1.0, f64::min);
         let needed = (0.31 - least.log10()).ceil() as usize;
         if self.evidence.is_some() { needed.clamp(FIDELITY_DECIMALS, DECIMALS) } else { DECIMALS }
     }
@@ -108,6 +109,34 @@ impl Claim {
     /// The statistics, unless the Bell value was taken as exact.
     pub fn evidence(&self) -> Option<&Evidence> {
         self.evidence.as_ref()
+    }
+
+    /// The least Schmidt rank that the bound proves, or `None` if the bound is not proven. Rank r means that the
+    /// state is no mixture of pure states that each have a lower rank across some cut. So 2 is genuine multipartite
+    /// entanglement, and 1 says nothing.
+    pub fn schmidt_rank(&self) -> Option<usize> {
+        self.bound.fidelity().is_proven().then(|| self.rank_shown_by(DECIMALS))
+    }
+
+    /// A fidelity is called above a numerical threshold only if that shows in the decimals of both.
+    fn rank_shown_by(&self, decimals: usize) -> usize {
+        self.bound.ideal.schmidt_rank(self.bound.fidelity().to_f64(), 2.0 * 10f64.powi(-(decimals as i32)))
+    }
+
+    /// The row of a table that gives the proven Schmidt rank, for a target that can show more than entanglement.
+    pub(crate) fn schmidt_row(&self, decimals: usize) -> Option<(&'static str, String)> {
+        let thresholds = self.bound.ideal.schmidt_thresholds();
+        let rank =
+            self.schmidt_rank().filter(|_| thresholds.len() > 1).map(|_| self.rank_shown_by(decimals))?;
+        let shown = if rank > 1 { format!("at least {rank}") } else { "nothing shown".into() };
+        let next = thresholds.get(rank - 1).filter(|&&threshold| threshold < 1.0 - 1e-9).map(|&threshold| {
+            format!(
+                "; rank {} needs a fidelity above {:.decimals$} (numerical)",
+                rank + 1,
+                rounded_up(threshold, decimals)
+            )
+        });
+        Some(("Schmidt rank", shown + &next.unwrap_or_default()))
     }
 
     /// The result, in a few lines. A bound that is not proven concludes nothing.
@@ -130,8 +159,6 @@ impl Claim {
     pub(crate) fn verdict_to(&self, decimals: usize) -> String {
         let (spec, ideal) = (&self.bound.given_spec, &self.bound.ideal);
         let target = self.target();
-        // A fidelity is called above a numerical threshold only if that shows in the decimals of both.
-        let clearly_above = 2.0 * 10f64.powi(-(decimals as i32));
         let (fidelity, trivial) = (self.bound.fidelity(), self.bound.is_trivial());
         let proven = fidelity.is_proven();
         let provided = self.conditions().map(|all| format!(",\nprovided that {all}")).unwrap_or_default();
@@ -166,13 +193,26 @@ impl Claim {
         };
         if trivial {
             text += "\nThat is no better than the trivial fidelity, which a product state has: it certifies nothing.";
-        } else if fidelity.to_f64() >= ideal.entanglement_threshold() + clearly_above {
+        } else if let rank @ 2.. = self.rank_shown_by(decimals) {
             text += &format!(
                 "\nThat is above {:.decimals$} (numerical), so {} {}entanglement.",
                 ideal.entanglement_threshold(),
                 if proven { "the state has" } else { "a proof of it would show" },
                 if spec.scenario().party_count() > 2 { "genuine multipartite " } else { "" }
             );
+            if rank > 2 {
+                let many = spec.scenario().party_count() > 2;
+                text += &format!(
+                    "\nIt is also above {:.decimals$} (numerical), so {} a Schmidt rank of at least {rank}{}.",
+                    ideal.schmidt_thresholds()[rank - 2],
+                    if proven { "the state has" } else { "a proof of it would show" },
+                    match many {
+                        true =>
+                            " across every cut:\nit is no mixture of states that each have a lower rank across some cut",
+                        false => ":\nit is no mixture of states of a lower rank",
+                    }
+                );
+            }
         }
         text
     }

@@ -134,7 +134,9 @@ impl fmt::Display for Planned {
         writeln!(out, "\nwith the measurements")?;
         for (party, own) in self.measurements.iter().enumerate() {
             let named = (1..).zip(own).map(|(setting, name)| format!("{}{setting} = {name}", Party(party)));
-            writeln!(out, "  {}", named.collect::<Vec<_>>().join(",  "))?;
+            let named: Vec<_> = named.collect();
+            let is_long = named.iter().any(|text| text.contains("basis("));
+            writeln!(out, "  {}", named.join(if is_long { "\n  " } else { ",  " }))?;
         }
         let demanding = if self.sense == Sense::Maximise { Rounding::Up } else { Rounding::Down };
         write!(

@@ -76,8 +76,8 @@ pub struct Simulated {
 /// ```
 ///
 /// # Errors
-/// [`Error::BadOption`] for an option out of range, [`Error::Unsupported`] for a spec without a target of
-/// qubits, and [`Error::File`]. A cancelled log leaves no file behind.
+/// [`Error::BadOption`] for an option out of range, as [`Ideal::of`] for a spec that has no target,
+/// and [`Error::File`]. A cancelled log leaves no file behind.
 pub fn simulate(request: &SimulateRequest, progress: &dyn Progress) -> Result<Answer<Simulated>> {
     Answer::of(progress, |progress| {
         let &SimulateRequest { trials, visibility, seed, random, log, .. } = request;

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::canvas::{Chart, Series, Stroke};
-use crate::curve::rounded_up;
+use crate::bound::rounded_up;
 use crate::{Curve, Error, Result, Surd};
 
 /// The strokes of the curves of one spec, when colours tell the specs apart.
@@ -209,7 +209,11 @@ impl<'a> FidelityPlot<'a> {
                 ],
                 false => vec![(format!("trivial fidelity; {kind} above"), trivial, Stroke::Dotted)],
             };
-            for (name, level, stroke) in named {
+            // The lower ranks of a large dimension would only crowd the legend.
+            let highest = curve.schmidt_ranks().last();
+            let highest = highest
+                .map(|(rank, above)| (format!("Schmidt rank {rank} above"), above.fidelity, Stroke::Dashed));
+            for (name, level, stroke) in named.into_iter().chain(highest) {
                 let label = format!("{name} {:.3} (numerical)", rounded_up(level, 3));
                 if lines.iter().all(|line| line.label != label) {
                     lines.push(Series {

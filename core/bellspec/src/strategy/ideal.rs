@@ -19,6 +19,7 @@ use super::operator::BellOperator;
 use super::optimum::Optimum;
 use super::overlap;
 use super::register::Register;
+use super::see_saw::SeeSawOptions;
 use crate::{Error, Result};
 
 /// Two eigenvalues that are this close, relative to their size, count as one.
@@ -52,9 +53,16 @@ impl Ideal {
     /// The spec's state and measurements, with what it leaves out worked out.
     ///
     /// # Errors
-    /// [`Error::Invalid`] if the spec names no state and its inequality singles out none. [`Error::TooLarge`]
+    /// [`Error::Invalid`] if the spec names no state and its inequality singles out none, and
+    /// [`Error::Unsupported`] if it has more than two outcomes and no violation is found. [`Error::TooLarge`]
     /// past [`MAX_QUBITS`](Self::MAX_QUBITS), or if the Bell operator is too costly to apply.
     pub fn of(spec: &Spec) -> Result<Self> {
+        Self::searched(spec, &SeeSawOptions::default())
+    }
+
+    /// The same, with options for the see-saw that looks for a state and measurements if the spec has neither.
+    pub(crate) fn searched(spec: &Spec, options: &SeeSawOptions) -> Result<Self> {
+        options.check()?;
         let parties = spec.scenario().party_count();
         let least =
             Register { dimensions: spec.dimensions().unwrap_or_else(|| vec![2; parties]), complex: true };
@@ -70,7 +78,7 @@ impl Ideal {
             Some(lists) => {
                 Optimum { bases: bases(lists, &least.dimensions)?, dimensions: least.dimensions, state: None }
             }
-            None => Optimum::of(spec, given.as_deref())?,
+            None => Optimum::of(spec, given.as_deref(), options)?,
         };
         check_size(&dimensions)?;
         let axis = |party: usize, setting: usize| {
@@ -212,6 +220,11 @@ impl Ideal {
             ]
             .concat()
         })
+    }
+
+    /// The Schmidt rank that a fidelity shows, if it must lie above a threshold by `margin`.
+    pub(crate) fn schmidt_rank(&self, fidelity: f64, margin: f64) -> usize {
+        1 + self.schmidt_thresholds().iter().take_while(|&threshold| fidelity >= threshold + margin).count()
     }
 
     /// The probabilities of the joint outcomes under one setting for each party. Party A's outcome is the most

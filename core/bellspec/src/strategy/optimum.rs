@@ -36,7 +36,7 @@ pub(super) struct Optimum {
 
 impl Optimum {
     /// For a spec without measurements, and its state if it has one.
-    pub fn of(spec: &Spec, state: Option<&[Complex64]>) -> Result<Self> {
+    pub fn of(spec: &Spec, state: Option<&[Complex64]>, options: &SeeSawOptions) -> Result<Self> {
         let used = used_settings(spec);
         let expression = on_settings(&spec.oriented().without_constant(), &used)?;
         let operator = BellOperator::new(&expression)?;
@@ -46,8 +46,11 @@ impl Optimum {
                 dimensions,
                 state: None,
             },
-            None => Self::without_state(spec, &expression, &operator)?,
+            None => {
+                Self::without_state(spec, &Search { expression: &expression, operator: &operator, options })?
+            }
         };
+        options.progress.proceed()?;
         for (party, own) in spec.scenario().parties().zip(&mut found.bases) {
             let basis = |setting| match used[party.0].binary_search(&setting) {
                 Ok(place) => own[place].clone(),
@@ -60,32 +63,31 @@ impl Optimum {
         Ok(found)
     }
 
-    fn without_state(spec: &Spec, expression: &Expression, operator: &BellOperator) -> Result<Self> {
+    fn without_state(spec: &Spec, search: &Search) -> Result<Self> {
+        let Search { expression, operator, .. } = search;
         let local = || {
             let value = spec.local_bound().ok()?.value() - &spec.expression().constant();
             Some(spec.sense().sign() * value.to_f64())
         };
         let violates = |value: f64| local().is_none_or(|local| exceeds(value, local));
         if !expression.scenario().is_binary() {
-            let best = Best::of(expression, operator)?;
+            let best = search.best()?;
             if !violates(best.value) {
-                return Err(Error::Invalid(
+                return Err(Error::Unsupported(
                     "the inequality singles out no state: no strategy was found that violates it. Name the target \
                      with `state:`"
                         .into(),
                 ));
             }
-            return Ok(best.tidy(expression, operator));
+            return Ok(search.tidy(best));
         }
         let (qubits, value) = Self::on_qubits(operator);
         // The see-saw cannot keep to side constraints, so its optimum says nothing of such a spec.
         if !spec.constraints().is_empty() || !exceeds(expression.reach().to_f64(), value) {
             return Ok(qubits);
         }
-        let better = Best::of(expression, operator)
-            .ok()
-            .filter(|best| exceeds(best.value, value) && violates(best.value));
-        Ok(better.map_or(qubits, |best| best.tidy(expression, operator)))
+        let better = search.best().ok().filter(|best| exceeds(best.value, value) && violates(best.value));
+        Ok(better.map_or(qubits, |best| search.tidy(best)))
     }
 
     /// Z and X, or the best axes if a party has a third setting, with the value of their best state.
@@ -118,35 +120,41 @@ struct Best {
     value: f64,
 }
 
-impl Best {
-    /// The best over the dimensions that the see-saw tries by default.
-    fn of(expression: &Expression, operator: &BellOperator) -> Result<Self> {
-        let registers = SeeSawOptions::default().registers(operator)?.into_iter();
-        let found = registers.map(|register| Self::within(register, expression, operator));
+/// The see-saw for one expression.
+struct Search<'a> {
+    expression: &'a Expression,
+    operator: &'a BellOperator,
+    options: &'a SeeSawOptions<'a>,
+}
+
+impl Search<'_> {
+    /// The best over the dimensions that the options name.
+    fn best(&self) -> Result<Best> {
+        let found = self.options.registers(self.operator)?.into_iter().map(|register| self.within(register));
         found
             .reduce(|best, larger| if exceeds(larger.value, best.value) { larger } else { best })
             .ok_or_else(|| Error::Failed("the see-saw found no strategy".into()))
     }
 
-    fn within(register: Register, expression: &Expression, operator: &BellOperator) -> Self {
-        let strategy = best_in(&register, expression, operator, &SeeSawOptions::default());
-        Self { value: operator.bell_value(strategy.mean), register, strategy }
+    fn within(&self, register: Register) -> Best {
+        let strategy = best_in(&register, self.expression, self.operator, self.options);
+        Best { value: self.operator.bell_value(strategy.mean), register, strategy }
     }
 
     /// The same value in the least dimension, with real numbers if they reach it, converged and in a tidy frame.
-    fn tidy(mut self, expression: &Expression, operator: &BellOperator) -> Optimum {
-        let (value, parties) = (self.value, self.register.dimensions.len());
+    fn tidy(&self, mut best: Best) -> Optimum {
+        let (operator, value, parties) = (self.operator, best.value, best.register.dimensions.len());
         let as_good = |dimension, complex| {
-            let found = Self::within(Register::uniform(parties, dimension, complex), expression, operator);
-            (!exceeds(value, found.value)).then_some(found)
+            Some(self.within(Register::uniform(parties, dimension, complex)))
+                .filter(|found| !exceeds(value, found.value))
         };
-        while let dimension @ 3.. = self.register.largest_dimension()
-            && let Some(smaller) = as_good(dimension - 1, self.register.complex)
+        while let dimension @ 3.. = best.register.largest_dimension()
+            && let Some(smaller) = as_good(dimension - 1, best.register.complex)
         {
-            self = smaller;
+            best = smaller;
         }
-        if self.register.complex {
-            self = as_good(self.register.largest_dimension(), false).unwrap_or(self);
+        if best.register.complex {
+            best = as_good(best.register.largest_dimension(), false).unwrap_or(best);
         }
         let converged = |register: &Register, start| {
             let ascent = Ascent { operator, register, fixed_state: None };
@@ -155,9 +163,9 @@ impl Best {
             let state = register.unpack(&state).as_slice().to_vec();
             (Realisation { dimensions: register.dimensions.clone(), state, bases }, operator.bell_value(mean))
         };
-        let (whole, _) = converged(&self.register, self.strategy);
+        let (whole, _) = converged(&best.register, best.strategy);
         let Realisation { dimensions, state, bases } = whole.clone().cut();
-        let register = Register { dimensions, complex: self.register.complex };
+        let register = Register { dimensions, complex: best.register.complex };
         let (cut, kept) =
             converged(&register, Strategy { state: register.pack(&state), bases, mean: f64::NEG_INFINITY });
         let Realisation { dimensions, state, bases } = if exceeds(value, kept) { whole } else { cut }.tidy();

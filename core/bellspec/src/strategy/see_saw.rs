@@ -36,7 +36,7 @@ pub struct SeeSawOptions<'a> {
     real: Option<bool>,
     restarts: Option<usize>,
     seed: u64,
-    progress: &'a dyn Progress,
+    pub(super) progress: &'a dyn Progress,
 }
 
 impl Default for SeeSawOptions<'_> {
@@ -77,7 +77,7 @@ impl<'a> SeeSawOptions<'a> {
         Self { progress, ..self }
     }
 
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         for (name, given, limit) in [
             ("dimension", self.dimension, Self::MAX_DIMENSION),
             ("number of restarts", self.restarts, Self::MAX_RESTARTS),

@@ -12,6 +12,7 @@ use crate::output::Output;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   bellspec bounds w3-b2
+  bellspec bounds sliwa4 --target
   bellspec bounds i3322 --level 3 --only upper --certificate proof.json")]
 pub struct Bounds {
     /// A catalogue name or a .bell file
@@ -31,6 +32,9 @@ pub struct Bounds {
     /// Print the moments at the NPA optimum
     #[arg(long)]
     moments: bool,
+    /// Print the target and its measurements as spec text; what the spec leaves out is searched for
+    #[arg(long)]
+    target: bool,
     #[command(flatten)]
     solver: SolverFlags,
     /// See-saw: the dimension of each party
@@ -81,6 +85,7 @@ impl Bounds {
         request.certificate = self.certificate;
         request.solution = self.solution;
         request.moments = self.moments;
+        request.target = self.target;
         request.solving = self.solver.into();
         request.dimension = self.dimension;
         request.real = (self.real || self.complex).then_some(self.real);

@@ -30,19 +30,28 @@ impl Spec {
             (None, Sense::Minimise) => format!("minimise: {expression}"),
         });
         statements.extend(self.constraints().iter().map(|constraint| format!("given: {constraint}")));
-        statements.extend(self.state().map(|state| format!("state: {state}")));
-        statements.extend(self.measurements().map(|lists| {
-            format!(
-                "measurements: {}",
-                per_party(lists.iter().map(|list| format!("[{}]", joined(list, ", "))))
-            )
-        }));
         let description = Some(self.description()).filter(|text| !text.is_empty());
         let comments = description
             .into_iter()
             .flat_map(lines)
             .map(|line| format!("// {line}").trim_end().to_owned() + "\n");
-        comments.chain(statements.iter().map(|statement| wrapped(statement) + ";\n")).collect()
+        comments
+            .chain(statements.iter().map(|statement| wrapped(statement) + ";\n"))
+            .chain([self.target_source()])
+            .collect()
+    }
+
+    /// The statements `state` and `measurements`, as far as the spec has them.
+    #[doc(hidden)]
+    pub fn target_source(&self) -> String {
+        let state = self.state().map(|state| format!("state: {state}"));
+        let measurements = self.measurements().map(|lists| {
+            format!(
+                "measurements: {}",
+                per_party(lists.iter().map(|list| format!("[{}]", joined(list, ", "))))
+            )
+        });
+        state.iter().chain(&measurements).map(|statement| wrapped(statement) + ";\n").collect()
     }
 }
 
@@ -93,16 +102,20 @@ fn joined<T: fmt::Display>(items: impl IntoIterator<Item = T>, separator: &str) 
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
-/// Breaks a long statement before a sign or after a row, outside round brackets or after a ket.
+/// Breaks a long statement after a row or a vector, or before a sign outside round brackets or after a ket.
 fn wrapped(statement: &str) -> String {
     let mut pieces = vec![String::new()];
     let (mut round, mut square) = (0usize, 0usize);
     for word in statement.split(' ') {
-        let after_row = pieces.last().is_some_and(|piece| {
-            piece.ends_with(';') || piece.ends_with("],") || piece.ends_with(">,") || piece.ends_with(">),")
-        });
+        let after_row = pieces.last().is_some_and(|piece| piece.ends_with(';') || piece.ends_with("],"));
+        let after_vector =
+            pieces.last().is_some_and(|piece| piece.ends_with(">,")) && !word.starts_with("rest");
         let after_ket = pieces.last().is_some_and(|piece| piece.ends_with('>'));
-        if after_row || ((after_ket || round + square == 0) && matches!(word, "+" | "-")) {
+        if after_row
+            || after_vector
+            || word.starts_with("basis(")
+            || ((after_ket || round + square == 0) && matches!(word, "+" | "-"))
+        {
             pieces.push(String::new());
         }
         round = round + word.matches('(').count() - word.matches(')').count();

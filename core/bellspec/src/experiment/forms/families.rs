@@ -6,7 +6,7 @@ use crate::{Result, Scenario, Spec, load_spec};
 const TILTS: [&str; 4] = ["1/4", "1/2", "1", "3/2"];
 
 const MOST_CHAINED_SETTINGS: usize = 12;
-const MOST_CGLMP_OUTCOMES: usize = 8;
+const MOST_OUTCOMES: usize = 8;
 const MOST_GHZ_PARTIES: usize = 14;
 
 /// Families of named inequalities that have a file's parties and outcomes, and at most its settings.
@@ -22,8 +22,10 @@ pub(super) fn for_scenario(file: &Scenario) -> Result<Vec<Vec<(String, Spec)>>> 
             (settings.max(4) - 1..=settings.min(MOST_CHAINED_SETTINGS))
                 .map(|count| format!("chained({count})"))
                 .collect(),
+            named(if settings >= 3 { &["elegant"] } else { &[] }),
         ],
-        (2, ..=MOST_CGLMP_OUTCOMES) => vec![vec![format!("cglmp{outcomes}")]],
+        (2, ..=MOST_OUTCOMES) => vec![vec![format!("cglmp{outcomes}")], vec![format!("satwap{outcomes}")]],
+        (3, 3) => vec![named(&["ghz3-qutrit"])],
         (parties @ 3..=MOST_GHZ_PARTIES, 2) => vec![
             vec![format!("mermin{parties}")],
             // For an odd number of parties MABK is Mermin's inequality, and for an even one Svetlichny's.

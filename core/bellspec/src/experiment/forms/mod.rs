@@ -104,6 +104,12 @@ impl Form {
         self.spec.expression() != self.original.expression()
     }
 
+    /// Whether a proof for the original can be renamed into one for this form. With more than two outcomes a
+    /// relabelling need not take letters to letters, so the form is solved as it stands.
+    pub fn carries_proofs(&self) -> bool {
+        self.original.scenario().is_binary()
+    }
+
     /// A bound for the original inequality as the same bound for this form. The extractions depend on the order
     /// of the settings, so this keeps the result from depending on a laboratory's labels.
     pub fn bound(&self, original: &FidelityBound) -> Result<FidelityBound> {

@@ -105,7 +105,7 @@ fn pair_correlations(spec: &Spec, terms: &[(Vec<Operator>, f64)]) -> Vec<(Vec<Op
     let ideal = (!short.is_empty() && short.len() < terms.len()).then(|| Ideal::of(spec).ok()).flatten();
     let with_mean = |product: &Vec<Operator>| {
         let term = Written::new(spec.scenario(), [(product.clone(), 1.into())]).to_expression().ok()?;
-        Some((product.clone(), ideal.as_ref()?.excess_of(&term).ok()?))
+        Some((product.clone(), term.constant().to_f64() + ideal.as_ref()?.excess_of(&term).ok()?))
     };
     short.into_iter().filter_map(with_mean).collect()
 }

@@ -117,6 +117,9 @@ impl Page {
                     bound.ideal.trivial_fidelity()
                 ),
             ),
+        ]);
+        page.results.extend(claim.schmidt_row(decimals));
+        page.results.extend([
             ("extraction", bound.extraction().to_owned()),
             ("for any Bell value B", line.replace("+ -", "− ")),
         ]);

@@ -2,9 +2,11 @@
 
 mod request;
 mod result;
+mod target;
 
 pub use self::request::{BoundsRequest, Only};
 pub use self::result::{Bounds, NpaDetails};
+pub use self::target::BoundsTarget;
 use super::Answer;
 use crate::bound::{Side, float_toward, without_constant};
 use crate::files::verified_text;
@@ -74,6 +76,9 @@ impl Job<'_> {
         }
         if wanted(Only::NoSignalling) {
             self.no_signalling()?;
+        }
+        if request.target {
+            self.found.target = Some(BoundsTarget::of(&self.spec, &request.see_saw_options(self.progress))?);
         }
         Ok(())
     }

@@ -21,6 +21,8 @@ pub struct BoundsRequest {
     pub solution: Option<PathBuf>,
     /// Whether to give the moments at the NPA optimum.
     pub moments: bool,
+    /// Whether to give the target and its measurements, worked out if the spec leaves them out.
+    pub target: bool,
     /// How to solve the NPA program.
     pub solving: Solving,
     /// The see-saw's dimension for each party.
@@ -69,6 +71,7 @@ impl BoundsRequest {
             certificate: None,
             solution: None,
             moments: false,
+            target: false,
             solving: Solving::default(),
             dimension: None,
             real: None,

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use serde::{Serialize, Serializer};
 
+use super::BoundsTarget;
 use crate::bound::{Side, nearest_text};
 use crate::{LocalModel, QuantumBound, Sense, Surd};
 
@@ -32,6 +33,9 @@ pub struct Bounds {
     /// About the NPA bound.
     #[serde(flatten)]
     pub npa: Option<NpaDetails>,
+    /// The target and its measurements, if they were asked for.
+    #[serde(flatten)]
+    pub target: Option<BoundsTarget>,
     /// For each bound that was wanted and is missing, its field's name and the reason.
     pub omitted: BTreeMap<&'static str, String>,
     /// The local model that reaches the local bound, with its exact value.
@@ -86,6 +90,7 @@ impl Bounds {
             local_strategy: None,
             dimension: None,
             npa: None,
+            target: None,
             omitted: BTreeMap::new(),
             local_model: None,
             sense,
@@ -168,6 +173,7 @@ impl Bounds {
 impl fmt::Display for Bounds {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let lines: Vec<_> = self.rows().iter().map(|(name, text)| format!("{name:<20}{text}")).collect();
-        out.write_str(&lines.join("\n"))
+        out.write_str(&lines.join("\n"))?;
+        self.target.iter().try_for_each(|target| write!(out, "\n\n{target}"))
     }
 }

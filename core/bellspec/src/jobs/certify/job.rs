@@ -104,7 +104,8 @@ impl<'a> Job<'a> {
         mut evidence: Evidence,
         dataset: Option<Dataset>,
     ) -> Result<Certified> {
-        let form = tested.form.as_ref().map(|(form, _)| form).filter(|_| !tested.fitted);
+        let form =
+            tested.form.as_ref().map(|(form, _)| form).filter(|form| !tested.fitted && form.carries_proofs());
         let solved = form.map_or(&tested.spec, |form| &form.original);
         let claimed = SelfTest::new(solved, &self.options()).and_then(|self_test| {
             let self_test = if tested.fitted { self_test.for_any_target() } else { self_test };
@@ -132,7 +133,9 @@ impl<'a> Job<'a> {
     }
 
     fn may_leave_out_fidelity(&self, error: &Error) -> bool {
-        self.request.certificate.is_none() && (self.spec.is_none() || matches!(error, Error::Unsupported(_)))
+        // With many outcomes the statistics are often within reach where the fidelity is not.
+        let may_be_large = self.spec.is_none_or(|spec| !spec.scenario().is_binary());
+        self.request.certificate.is_none() && (may_be_large || matches!(error, Error::Unsupported(_)))
     }
 }
 

@@ -37,6 +37,10 @@ pub struct Certified {
     pub trivial: Option<bool>,
     /// The fidelity above which a state has genuine multipartite entanglement, which is numerical.
     pub entanglement_threshold: Option<f64>,
+    /// The least Schmidt rank across every cut that the bound proves, as [`Claim::schmidt_rank`] defines it.
+    pub schmidt_rank: Option<usize>,
+    /// The fidelities above which a state has the Schmidt rank 2, 3 and so on, which are numerical.
+    pub schmidt_thresholds: Option<Vec<f64>>,
     /// The fidelity of an explicit strategy with this Bell value, which is numerical. No method proves more.
     pub ceiling: Option<f64>,
     /// The name of the local channels that gave the bound.
@@ -223,6 +227,8 @@ impl Certified {
             trivial_fidelity: Some(bound.ideal.trivial_fidelity()),
             trivial: Some(bound.is_trivial()),
             entanglement_threshold: Some(bound.ideal.entanglement_threshold()),
+            schmidt_rank: claim.schmidt_rank(),
+            schmidt_thresholds: Some(bound.ideal.schmidt_thresholds().to_vec()),
             ceiling: ceiling.as_ref().ok().copied(),
             extraction: Some(bound.extraction().into()),
             slope: Some(bound.line().0),

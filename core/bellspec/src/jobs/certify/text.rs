@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{Certified, Choice, Inequality, Relabelled};
-use crate::experiment::{Evidence, FIDELITY_DECIMALS, with_error};
-use crate::{Complex64, FidelityBound, Ideal, Rounding, State, Surd};
+use crate::experiment::{Claim, Evidence, FIDELITY_DECIMALS, with_error};
+use crate::{Complex64, Ideal, Rounding, State, Surd};
 
 /// How much of a worked-out target is printed.
 const MOST_KETS: usize = 8;
@@ -135,9 +135,7 @@ impl Certified {
             rows.push(("observed value", format!("{value} for the inequality before the fit{local}")));
         }
         rows.extend(
-            self.claim
-                .as_ref()
-                .map_or_else(|| vec![("fidelity", "none".into())], |claim| self.rows(claim.bound())),
+            self.claim.as_ref().map_or_else(|| vec![("fidelity", "none".into())], |claim| self.rows(claim)),
         );
         rows
     }
@@ -268,13 +266,14 @@ impl Certified {
         [headings].into_iter().chain(rows).collect()
     }
 
-    fn rows(&self, bound: &FidelityBound) -> Vec<(&'static str, String)> {
-        let mut rows = Vec::new();
+    fn rows(&self, claim: &Claim) -> Vec<(&'static str, String)> {
+        let (bound, mut rows) = (claim.bound(), Vec::new());
         if bound.given_spec.state().is_none() {
             rows.push(("target", largest_kets(&bound.ideal)));
         }
         let trivial = bound.ideal.trivial_fidelity();
         rows.push(("trivial fidelity", format!("{trivial:.7} (numerical), which a product state has")));
+        rows.extend(claim.schmidt_row(7));
         if let Some(ceiling) = self.ceiling {
             // The last bits are noise, which must not round 1/2 up.
             let ceiling = Surd::from_f64(ceiling - 1e-13).unwrap_or_default().to_decimal(7, Rounding::Up);
@@ -306,5 +305,9 @@ fn largest_kets(ideal: &Ideal) -> String {
         false => format!("+({amplitude:.4})|{}>", label(index)),
     };
     let shown: Vec<_> = kets.iter().take(MOST_KETS).map(ket).collect();
-    shown.join(" ") + if kets.len() > MOST_KETS { " + smaller terms" } else { "" }
+    let text = shown.join(" ") + if kets.len() > MOST_KETS { " + smaller terms" } else { "" };
+    match ideal.dimensions().iter().all(|&dimension| dimension == 2) {
+        true => text,
+        false => format!("{text}, in the dimensions {:?}", ideal.dimensions()),
+    }
 }

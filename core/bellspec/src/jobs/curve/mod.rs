@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-pub use self::named::{NamedCurve, NamedCurvePoint};
+pub use self::named::{NamedCurve, NamedCurvePoint, RankCrossing};
 use super::{Answer, Extracting, Solving, SpecSource};
 use crate::{
     BellAxis, Bound, CurveOptions, Error, ExtractionChoice, FidelityOptions, Progress, Result, RowChoice,

@@ -5,7 +5,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::curve::{DECIMALS, rounded_up};
+use crate::bound::rounded_up;
+use crate::curve::DECIMALS;
 use crate::{Curve, CurveOptions, FidelityPlot, Progress, Result, Spec, Surd, Threshold, curves_to_csv};
 
 /// A curve with its names. Bell values are rounded toward the stronger violation, and proven fidelities down.
@@ -34,6 +35,8 @@ pub struct NamedCurve {
     pub trivial_crossing_exact: Option<String>,
     /// The same for `entanglement_crossing`.
     pub entanglement_crossing_exact: Option<String>,
+    /// The same for each Schmidt rank from 3 up that the target has across every cut.
+    pub schmidt_ranks: Vec<RankCrossing>,
     /// The side constraints. The curve holds only for strategies that meet them.
     pub given: Vec<String>,
     /// The names of the fields that are floating-point results, whether or not the curve is proven.
@@ -42,6 +45,20 @@ pub struct NamedCurve {
     pub omitted: BTreeMap<&'static str, String>,
     #[serde(skip)]
     curve: Curve,
+}
+
+/// Where a curve starts to show a Schmidt rank.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RankCrossing {
+    /// The rank.
+    pub rank: usize,
+    /// The fidelity above which a state has it, which is numerical.
+    pub threshold: f64,
+    /// A Bell value from which on the bound is above that, unless not even the target's value gets there.
+    pub crossing: Option<f64>,
+    /// The same with all its digits.
+    pub crossing_exact: Option<String>,
 }
 
 /// A curve at one Bell value.
@@ -83,7 +100,14 @@ impl NamedCurve {
         });
         let (trivial, entanglement) = (curve.trivial(), curve.entanglement());
         let float = |threshold: &Threshold| threshold.crossing.as_ref().map(|value| curve.value_float(value));
+        let ranks = curve.schmidt_ranks().map(|(rank, threshold)| RankCrossing {
+            rank,
+            threshold: threshold.fidelity,
+            crossing: float(threshold),
+            crossing_exact: threshold.crossing.as_ref().map(exact),
+        });
         Ok(Self {
+            schmidt_ranks: ranks.collect(),
             spec: name.into(),
             label,
             extraction: curve.extraction().to_string(),
@@ -136,10 +160,15 @@ impl NamedCurve {
         };
         let (trivial, entanglement) = (self.curve.trivial(), self.curve.entanglement());
         if entanglement.fidelity - trivial.fidelity < 1e-9 {
-            return sentence("the trivial fidelity and the threshold of genuine entanglement", entanglement);
+            sentence("the trivial fidelity and the threshold of genuine entanglement", entanglement)?;
+        } else {
+            sentence("the trivial fidelity", trivial)?;
+            sentence("the threshold of genuine multipartite entanglement", entanglement)?;
         }
-        sentence("the trivial fidelity", trivial)?;
-        sentence("the threshold of genuine multipartite entanglement", entanglement)
+        let mut ranks = self.curve.schmidt_ranks();
+        ranks.try_for_each(|(rank, threshold)| {
+            sentence(&format!("the threshold of Schmidt rank {rank}"), threshold)
+        })
     }
 }
 
