@@ -1,6 +1,6 @@
 //! States and measurements of any dimension, from the text of a spec to simulated counts.
 
-use bellspec::experiment::{Simulation, SimulationOptions};
+use bellspec::experiment::{AnalysisOptions, Counts, Evidence, Simulation, SimulationOptions};
 use bellspec::jobs::{self, BoundsRequest, Only};
 use bellspec::{
     Complex64, Ideal, Measurement, Party, Setting, Silent, Spec, State, bell, catalog, load_spec,
@@ -259,4 +259,19 @@ fn satwap_has_its_published_local_bound() {
         assert_eq!(spec.declared_bound(), Some(local).filter(|_| 6 % outcomes == 0));
         assert_eq!(spec.description().contains("rounded"), 6 % outcomes != 0);
     }
+}
+
+#[test]
+fn the_statistics_do_not_depend_on_which_outcome_is_the_last() {
+    let (spec, options) = (load_spec("satwap(3)").unwrap(), SimulationOptions::default());
+    let simulation = Simulation::new(&spec, &Ideal::of(&spec).unwrap(), &options).unwrap();
+    // Adding 1 to every outcome leaves the inequality as it is.
+    let mut shifted = Counts::new(spec.scenario());
+    for (settings, outcomes, count) in simulation.counts().iter() {
+        shifted.add(settings, &[(outcomes[0] + 1) % 3, (outcomes[1] + 1) % 3], count).unwrap();
+    }
+    let [first, second] = [simulation.counts(), &shifted]
+        .map(|counts| Evidence::from_counts(&spec, counts, &AnalysisOptions::default()).unwrap());
+    assert!((first.bound.to_f64() - second.bound.to_f64()).abs() < 1e-7);
+    assert!((3.8..first.value).contains(&first.bound.to_f64()));
 }

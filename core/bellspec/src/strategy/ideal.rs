@@ -68,9 +68,12 @@ impl Ideal {
             Register { dimensions: spec.dimensions().unwrap_or_else(|| vec![2; parties]), complex: true };
         check_size(&least.dimensions)?;
         let operator = BellOperator::new(&spec.oriented().without_constant())?;
-        if operator.cost(&least) > MAX_COST {
+        // With both stated, the operator is applied only once.
+        let stated = spec.state().is_some() && spec.measurements().is_some();
+        if operator.cost(&least) > if stated { 20.0 * MAX_COST } else { MAX_COST } {
             return Err(Error::TooLarge(format!(
-                "the Bell operator has too many terms for {parties} parties"
+                "the Bell operator has too many terms for the dimensions {:?}",
+                least.dimensions
             )));
         }
         let given = spec.state().map(|state| state.to_f64()).transpose()?;

@@ -6,14 +6,17 @@
 
 mod families;
 mod frame;
+mod means;
 mod orbit;
+mod outcomes;
 mod relabelling;
 mod search;
 
 use bellspec_exact::Operator;
 
+use self::means::FileMeans;
 use self::relabelling::{Relabelling, place_among};
-use self::search::{FileMeans, best_form};
+use self::search::best_form;
 use super::{AnalysisOptions, Counts};
 use crate::{FidelityBound, Ideal, Progress, Result, Scenario, Setting, Spec};
 

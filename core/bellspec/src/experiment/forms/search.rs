@@ -4,56 +4,17 @@ use bellspec_exact::{Operator, Written};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::means::FileMeans;
 use super::orbit::Relabellings;
+use super::outcomes::reordered;
 use super::relabelling::Relabelling;
-use crate::{Ideal, Letter, Progress, Result, Scenario, Spec, Term};
+use crate::{Ideal, Progress, Result, Spec};
 
 /// Where the forms are too many to list, this many terms are evaluated in all, over so many starts.
 const ANNEALING_WORK: usize = 3_000_000;
 const ANNEALING_STARTS: usize = 8;
-
-/// With more lists of settings than this, they are not counted.
-const MOST_LISTS: f64 = 1e5;
-
-/// The means of a file, in its own labels.
-pub(super) struct FileMeans<'a> {
-    pub scenario: &'a Scenario,
-    /// A product's mean, or `None` if the file does not measure it.
-    mean: &'a dyn Fn(&[Operator]) -> Option<f64>,
-    known: FxHashMap<Vec<Operator>, Option<f64>>,
-}
-
-impl<'a> FileMeans<'a> {
-    pub fn new(scenario: &'a Scenario, mean: &'a dyn Fn(&[Operator]) -> Option<f64>) -> Self {
-        Self { scenario, mean, known: FxHashMap::default() }
-    }
-
-    /// Whether fewer than so many lists of settings are measured, as far as that is quickly known.
-    fn has_fewer_lists(&mut self, needed: usize) -> bool {
-        let scenario = self.scenario;
-        if scenario.parties().map(|party| scenario.settings(party).len() as f64).product::<f64>() > MOST_LISTS
-        {
-            return false;
-        }
-        let lists = scenario.parties().fold(vec![Vec::new()], |lists: Vec<Term>, party| {
-            let longer = |list| {
-                scenario.settings(party).map(move |s| [list, &[Some(Letter::observable(s))][..]].concat())
-            };
-            lists.iter().map(Vec::as_slice).flat_map(longer).collect()
-        });
-        lists.iter().filter(|list| self.of(&Operator::of_term(scenario, list)).is_some()).take(needed).count()
-            < needed
-    }
-
-    fn of(&mut self, product: &[Operator]) -> Option<f64> {
-        if let Some(&mean) = self.known.get(product) {
-            return mean;
-        }
-        *self.known.entry(product.to_vec()).or_insert((self.mean)(product))
-    }
-}
 
 /// What the search for one inequality came to.
 pub(super) struct Found {
@@ -80,15 +41,15 @@ pub(super) fn best_form(spec: &Spec, means: &mut FileMeans, progress: &dyn Progr
         let near = if guide.is_empty() {
             None
         } else {
-            Search { terms: guide, means }.anneal(&all, None, progress)?
+            Search { terms: &guide, means }.anneal(&all, None, progress)?
         };
-        let best = Search { terms, means }.anneal(&all, near.map(|(form, _)| form), progress)?;
+        let best = Search { terms: &terms, means }.anneal(&all, near.map(|(form, _)| form), progress)?;
+        let best = best.map(|found| reordered(found, &terms, means, progress)).transpose()?;
         return Ok(Found { best, forms: all.count(means.scenario) });
     };
-    let mut search = Search { terms, means };
     let mut found = Found { best: None, forms: 0.0 };
     for form in forms {
-        if let (value, true) = search.value(&form) {
+        if let (value, true) = means.value(&form, &terms) {
             found.forms += 1.0;
             keep_higher(&mut found.best, &form, value);
         }
@@ -118,24 +79,11 @@ fn keep_higher(best: &mut Option<(Relabelling, f64)>, form: &Relabelling, value:
 }
 
 struct Search<'a, 'b> {
-    terms: Vec<(Vec<Operator>, f64)>,
+    terms: &'a [(Vec<Operator>, f64)],
     means: &'a mut FileMeans<'b>,
 }
 
 impl Search<'_, '_> {
-    /// A form's value, and whether the file measures all of it. A term that it does not counts at its worst.
-    fn value(&mut self, form: &Relabelling) -> (f64, bool) {
-        let (mut image, mut value) = (self.terms[0].0.clone(), 0.0);
-        let mut measured = form.fits(self.means.scenario);
-        for (product, coefficient) in &self.terms {
-            let sign = if form.product(product, &mut image) { -1.0 } else { 1.0 };
-            let mean = self.means.of(&image);
-            measured &= mean.is_some();
-            value += mean.map_or(-coefficient.abs(), |mean| sign * coefficient * mean);
-        }
-        (value, measured)
-    }
-
     /// Simulated annealing, which may miss the best form. That costs power and no soundness. It first looks
     /// around `near`, or else around the spec's own labels.
     fn anneal(
@@ -175,7 +123,7 @@ impl Search<'_, '_> {
                         all.exchanges[(place + random.random_range(0..6)) % all.exchanges.len()],
                     );
                 }
-                let (value, measured) = self.value(&next);
+                let (value, measured) = self.means.value(&next, self.terms);
                 if measured {
                     keep_higher(&mut best, &next, value);
                 }

@@ -3,12 +3,16 @@
 //! A term is shared among the lists of settings x that measure it, in proportion to their weights πₓ,
 //! which are fixed by the design of the experiment. Then B = c + Σₓ E sₓ(a) for every behaviour that
 //! does not signal. A trial's *loss* is how far its score falls short of the best at its settings.
+//!
+//! With more than two outcomes, what counts as a marginal term is a choice. The letters leave out each last
+//! outcome, which suits one such as "no click". *Centred* letters, Pₐ − 1/d, treat all outcomes alike. The choice
+//! with the narrower scores is taken, which depends on no outcome.
 
 use std::collections::BTreeMap;
 
 use bellspec_data::counts::{Counts, Histogram, settings_name};
 
-use crate::{Error, Expression, Letter, Party, Result, Scenario, Setting};
+use crate::{Error, Expression, Letter, Party, Result, Scenario, Setting, Surd, Term};
 
 /// The most pairs of a marginal term and a list of settings that are compared.
 const MAX_PAIRS: usize = 1 << 27;
@@ -49,6 +53,44 @@ pub(in crate::experiment) struct Scored {
 
 type SharedTerm<'a> = (&'a [Option<Letter>], f64);
 
+/// The outcomes at a list of settings, with their frequencies.
+type OutcomesAt<'a> = dyn Fn(&[Setting]) -> Vec<(Vec<u8>, f64)> + 'a;
+
+/// What the letters of a term stand for.
+#[derive(Clone, Copy)]
+struct Letters<'a> {
+    scenario: &'a Scenario,
+    centred: bool,
+}
+
+impl Letters<'_> {
+    /// What is taken off a letter of a setting with so many outcomes.
+    fn offset(self, outcomes: usize) -> f64 {
+        if self.centred && outcomes > 2 { 1.0 / outcomes as f64 } else { 0.0 }
+    }
+
+    fn value(self, party: Party, letter: Letter, outcome: u8) -> f64 {
+        let plain = self.scenario.letter_value(party, letter, outcome.into());
+        f64::from(plain) - self.offset(self.scenario.outcomes(party, letter.setting))
+    }
+}
+
+/// The same sum in centred letters, by putting Pₐ = (Pₐ − 1/d) + 1/d at one party after another.
+fn in_centred_letters(scenario: &Scenario, terms: Vec<(Term, &Surd)>) -> BTreeMap<Term, Surd> {
+    let mut sum: BTreeMap<Term, Surd> =
+        terms.into_iter().map(|(term, value)| (term, value.clone())).collect();
+    for party in scenario.parties() {
+        for (mut term, value) in sum.clone() {
+            let outcomes = term[party.0].take().map_or(0, |letter| scenario.outcomes(party, letter.setting));
+            if let Some(share) = Surd::fraction(1, outcomes as i64).filter(|_| outcomes > 2) {
+                *sum.entry(term).or_default() += &(value * share);
+            }
+        }
+        sum.retain(|_, value| value.sign().is_ne());
+    }
+    sum
+}
+
 impl Scored {
     /// Scores counts. Every list of settings that has a weight and measures a term needs trials.
     pub fn of_counts(expression: &Expression, weights: &Weights, counts: &Counts) -> Result<Self> {
@@ -64,21 +106,49 @@ impl Scored {
         weights: &Weights,
         outcomes_at: impl Fn(&[Setting]) -> Vec<(Vec<u8>, f64)>,
     ) -> Result<Self> {
-        let scenario = expression.scenario();
-        let terms = expression.expanded_terms()?;
-        let terms: Vec<SharedTerm> = terms.iter().map(|(term, value)| (&term[..], value.to_f64())).collect();
+        let (scenario, terms) = (expression.scenario(), expression.expanded_terms()?);
+        let floats: Vec<SharedTerm> = terms.iter().map(|(term, value)| (&term[..], value.to_f64())).collect();
+        let plain = Self::of_terms(Letters { scenario, centred: false }, &floats, weights, &outcomes_at)?;
+        // Marginals ask more of the design of an experiment, so none are brought in where there were none.
+        let is_marginal = |(term, _): &SharedTerm| term.contains(&None) && term.iter().any(Option::is_some);
+        if scenario.is_binary() || !floats.iter().any(is_marginal) {
+            return Ok(plain);
+        }
+        let terms = in_centred_letters(scenario, terms);
+        let floats: Vec<SharedTerm> = terms.iter().map(|(term, value)| (&term[..], value.to_f64())).collect();
+        // Each list of settings has one trial here, so that the counts cannot decide by failing.
+        let letters = Letters { scenario, centred: true };
+        let ranges =
+            Self::of_terms(letters, &floats, weights, &|settings| vec![(vec![0; settings.len()], 1.0)]);
+        let width = |scored: &Self| scored.blocks.iter().map(|block| block.range).sum::<f64>();
+        let in_plain = |block: &Block| plain.blocks.iter().any(|own| own.settings == block.settings);
+        match ranges.is_ok_and(|ranges| {
+            width(&ranges) < width(&plain) - plain.margin && ranges.blocks.iter().all(in_plain)
+        }) {
+            true => Self::of_terms(letters, &floats, weights, &outcomes_at),
+            false => Ok(plain),
+        }
+    }
+
+    fn of_terms(
+        letters: Letters,
+        terms: &[SharedTerm],
+        weights: &Weights,
+        outcomes_at: &OutcomesAt,
+    ) -> Result<Self> {
         let size: f64 = terms.iter().map(|(_, value)| value.abs()).sum();
         if !(1e-100..1e100).contains(&size) {
             return Err(Error::Invalid("rescale the inequality: its coefficients are 0 or extreme".into()));
         }
 
-        let mut best = expression.constant().to_f64();
+        let constants = terms.iter().filter(|(term, _)| term.iter().all(Option::is_none));
+        let mut best: f64 = constants.map(|(_, value)| value).sum();
         let mut blocks = Vec::new();
-        for ((settings, &weight), terms) in weights.iter().zip(share_out(scenario, &terms, weights)?) {
+        for ((settings, &weight), terms) in weights.iter().zip(share_out(letters.scenario, terms, weights)?) {
             if terms.is_empty() {
                 continue;
             }
-            let score = Score::new(scenario, &terms, MAX_TABLE.0.min(MAX_TABLE.1 / weights.len() as f64));
+            let score = Score::new(letters, &terms, MAX_TABLE.0.min(MAX_TABLE.1 / weights.len() as f64));
             let outcomes = outcomes_at(settings);
             if outcomes.is_empty() {
                 let name = settings_name(settings);
@@ -175,7 +245,7 @@ fn share_out<'a>(
 
 /// The score sₓ at one list of settings.
 struct Score<'a> {
-    scenario: &'a Scenario,
+    letters: Letters<'a>,
     terms: &'a [SharedTerm<'a>],
     /// The number of outcomes of each party, or 1 for a party that no term involves.
     shape: Vec<usize>,
@@ -186,7 +256,8 @@ struct Score<'a> {
 }
 
 impl<'a> Score<'a> {
-    fn new(scenario: &'a Scenario, terms: &'a [SharedTerm<'a>], max_table: f64) -> Self {
+    fn new(letters: Letters<'a>, terms: &'a [SharedTerm<'a>], max_table: f64) -> Self {
+        let scenario = letters.scenario;
         let outcomes = |party: Party| {
             let letter = terms.iter().find_map(|(term, _)| term[party.0]);
             letter.map_or(1, |letter| scenario.outcomes(party, letter.setting))
@@ -196,7 +267,7 @@ impl<'a> Score<'a> {
         let one_correlator = terms.len() == 1 && shape.iter().all(|&outcomes| outcomes <= 2);
         if one_correlator || shape.iter().map(|&outcomes| outcomes as f64).product::<f64>() > max_table {
             return Self {
-                scenario,
+                letters,
                 terms,
                 shape,
                 table: None,
@@ -205,11 +276,11 @@ impl<'a> Score<'a> {
                 all_or_nothing: one_correlator,
             };
         }
-        let table = tabulate(&shape, terms);
+        let table = tabulate(letters, &shape, terms);
         let best = table.iter().copied().fold(f64::MIN, f64::max);
         let worst = table.iter().copied().fold(f64::MAX, f64::min);
         let all_or_nothing = table.iter().all(|score| (best - score).min(score - worst) <= TOLERANCE * size);
-        Self { scenario, terms, shape, table: Some(table), best, worst, all_or_nothing }
+        Self { letters, terms, shape, table: Some(table), best, worst, all_or_nothing }
     }
 
     fn of(&self, outcomes: &[u8]) -> f64 {
@@ -219,11 +290,9 @@ impl<'a> Score<'a> {
                 [digits.fold(0, |index, (&base, &outcome)| index * base + usize::from(outcome) % base)];
         }
         let value_of = |&(term, value): &SharedTerm| {
-            let factors = self.scenario.parties().zip(term).zip(outcomes);
+            let factors = self.letters.scenario.parties().zip(term).zip(outcomes);
             factors.fold(value, |product, ((party, letter), &outcome)| match *letter {
-                Some(letter) => {
-                    product * f64::from(self.scenario.letter_value(party, letter, outcome.into()))
-                }
+                Some(letter) => product * self.letters.value(party, letter, outcome),
                 None => product,
             })
         };
@@ -233,7 +302,7 @@ impl<'a> Score<'a> {
 
 /// The score of every list of outcomes, party A the most significant digit. The table starts in the
 /// basis of letters, the identity last, and changes to the basis of outcomes one party at a time.
-fn tabulate(shape: &[usize], terms: &[SharedTerm]) -> Vec<f64> {
+fn tabulate(meaning: Letters, shape: &[usize], terms: &[SharedTerm]) -> Vec<f64> {
     let mut table = vec![0.0; shape.iter().product()];
     for (term, value) in terms {
         let digit =
@@ -247,6 +316,9 @@ fn tabulate(shape: &[usize], terms: &[SharedTerm]) -> Vec<f64> {
         stride /= base;
         for slab in table.chunks_mut(base * stride) {
             let (letters, identity) = slab.split_at_mut((base - 1) * stride);
+            for (place, letter) in letters.iter().enumerate() {
+                identity[place % stride] -= meaning.offset(base) * letter;
+            }
             for (place, letter) in letters.iter_mut().enumerate() {
                 let constant = identity[place % stride];
                 if base == 2 {
@@ -276,12 +348,15 @@ mod tests {
         let terms: Vec<_> = (0..20).map(|_| [letter(3), letter(2), None, letter(4)]).collect();
         let terms: Vec<SharedTerm> =
             terms.iter().zip(-7..).map(|(term, value)| (&term[..], value.into())).collect();
-        let (table, direct) = (Score::new(&scenario, &terms, 1e6), Score::new(&scenario, &terms, 0.0));
-        assert!(table.table.is_some() && direct.table.is_none());
-        assert!(direct.worst <= table.worst && table.best <= direct.best);
-        for index in 0..48u8 {
-            let outcomes = [index / 16, index / 8 % 2, index / 4 % 2, index % 4];
-            assert_eq!(table.of(&outcomes), direct.of(&outcomes));
+        for centred in [false, true] {
+            let letters = Letters { scenario: &scenario, centred };
+            let (table, direct) = (Score::new(letters, &terms, 1e6), Score::new(letters, &terms, 0.0));
+            assert!(table.table.is_some() && direct.table.is_none());
+            assert!(direct.worst <= table.worst && table.best <= direct.best);
+            for index in 0..48u8 {
+                let outcomes = [index / 16, index / 8 % 2, index / 4 % 2, index % 4];
+                assert!((table.of(&outcomes) - direct.of(&outcomes)).abs() < 1e-12);
+            }
         }
     }
 }
