@@ -179,7 +179,8 @@ fn impossible_values_and_targets_are_refused() {
 
 #[test]
 fn a_target_short_of_the_maximum_and_a_trivial_bound_are_pointed_out() {
-    let tilted = Spec::parse("inequality: A1 + A1*B1 + A1*B2 + A2*B1 - A2*B2;").unwrap();
+    let tilted =
+        Spec::parse("inequality: A1 + A1*B1 + A1*B2 + A2*B1 - A2*B2; measurements: [Z, X];").unwrap();
     assert!(certify(&tilted, "3.1", options(Swap)).warnings()[0].contains("do not reach"));
     assert!(certify(&load_spec("chsh").unwrap(), "2.1", options(Best)).is_trivial());
     assert!(

@@ -68,7 +68,7 @@ impl Split {
         options: &FidelityOptions,
     ) -> Result<Option<Spec>> {
         let (parties, progress) = (spec.scenario().party_count(), options.settings.progress);
-        if !spec.scenario().is_binary() {
+        if !spec.scenario().is_binary() || crate::Ideal::of(spec).is_ok_and(|ideal| !ideal.is_qubits()) {
             return Ok(None);
         }
         if parties > MOST_PARTIES {
