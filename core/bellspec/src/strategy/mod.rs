@@ -6,6 +6,7 @@ mod anderson;
 mod ascent;
 mod basis;
 pub(crate) mod collective;
+mod eigenvector;
 mod frame;
 mod ideal;
 pub(crate) mod jacobi;
@@ -15,6 +16,7 @@ mod optimum;
 mod overlap;
 mod register;
 mod see_saw;
+mod used;
 mod written;
 
 pub use ideal::Ideal;

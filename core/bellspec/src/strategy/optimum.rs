@@ -4,7 +4,7 @@
 //! along Z and X, or along the best axes if they have a third setting. Where the see-saw finds more than that,
 //! its optimum is taken, in the least dimension that reaches it. Unused settings play no part in the search.
 
-use bellspec_exact::{Expression, Letter, Scenario, Setting, Spec, Term};
+use bellspec_exact::{Expression, Spec};
 use nalgebra::Vector3;
 use num_complex::Complex64;
 use rand::SeedableRng;
@@ -16,6 +16,7 @@ use super::frame::Realisation;
 use super::operator::BellOperator;
 use super::register::Register;
 use super::see_saw::{SeeSawOptions, best_in};
+use super::used::{on_settings, used_settings};
 use crate::{Error, Result, Silent};
 
 /// A search gets this many starts divided by the cost of the Bell operator, within `RESTARTS`.
@@ -171,58 +172,6 @@ impl Search<'_> {
         let Realisation { dimensions, state, bases } = if exceeds(value, kept) { whole } else { cut }.tidy();
         Optimum { dimensions, bases, state: Some(state) }
     }
-}
-
-/// The settings of each party that the spec's expressions use, filled up to two with the first of the others.
-fn used_settings(spec: &Spec) -> Vec<Vec<Setting>> {
-    let of_party = |party: crate::Party| {
-        let mut used = std::collections::BTreeSet::new();
-        for expression in spec.expressions() {
-            let places = if expression.is_symmetric() {
-                0..spec.scenario().party_count()
-            } else {
-                party.0..party.0 + 1
-            };
-            let letters =
-                expression.stored_terms().flat_map(|(term, _)| term[places.clone()].iter().flatten());
-            used.extend(letters.map(|letter| letter.setting));
-        }
-        for setting in spec.scenario().settings(party) {
-            if used.len() < 2 {
-                used.insert(setting);
-            }
-        }
-        used.into_iter().collect()
-    };
-    spec.scenario().parties().map(of_party).collect()
-}
-
-/// The expression in the scenario that has only these settings.
-fn on_settings(expression: &Expression, kept: &[Vec<Setting>]) -> Result<Expression> {
-    let scenario = expression.scenario();
-    let outcomes =
-        |(party, own): (_, &Vec<Setting>)| own.iter().map(|&s| scenario.outcomes(party, s)).collect();
-    let smaller = Scenario::new(&scenario.parties().zip(kept).map(outcomes).collect::<Vec<_>>())?;
-    if smaller == *scenario {
-        return Ok(expression.clone());
-    }
-    let renumbered = |term: &Term| -> Term {
-        let place =
-            |letter: Letter, own: &[Setting]| Setting(own.partition_point(|&s| s < letter.setting) as u16);
-        term.iter()
-            .zip(kept)
-            .map(|(letter, own)| letter.map(|l| Letter { setting: place(l, own), ..l }))
-            .collect()
-    };
-    Ok(if expression.is_symmetric() && kept.iter().all(|own| *own == kept[0]) {
-        Expression::symmetric(
-            smaller,
-            expression.stored_terms().map(|(term, value)| (renumbered(term), value.clone())),
-        )?
-    } else {
-        let terms = expression.expanded_terms()?;
-        Expression::new(smaller, terms.iter().map(|(term, value)| (renumbered(term), (*value).clone())))?
-    })
 }
 
 /// The measurements with the highest value, on `state` or on the best state. Real ones win a tie, since they

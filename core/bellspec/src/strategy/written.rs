@@ -4,7 +4,7 @@ use bellspec_exact::{Amplitude, Measurement, State};
 use num_complex::Complex64;
 
 use super::Ideal;
-use super::ideal::with_standard_phase;
+use super::eigenvector::with_standard_phase;
 use crate::Result;
 use crate::bound::nearest_decimal;
 

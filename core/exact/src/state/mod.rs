@@ -2,60 +2,21 @@
 //!
 //! A state of a named family is kept by name, so that `dicke(50, 25)` costs nothing until it is written out.
 
+mod amplitude;
+mod text;
+
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
 
 use num_bigint::BigInt;
 use num_complex::Complex64;
-use num_rational::BigRational;
-use num_traits::{One, Zero};
 
 use crate::expression::arrangement_count;
 use crate::language::counted;
-use crate::surd::{half_root, signed_sum, sum_over_denominator};
-use crate::{Party, Scenario, SpecError, Surd};
-
-/// An exact complex number.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Amplitude {
-    /// The real part.
-    pub re: Surd,
-    /// The imaginary part.
-    pub im: Surd,
-}
-
-impl Amplitude {
-    /// Whether both parts are 0.
-    pub fn is_zero(&self) -> bool {
-        self.re.is_zero() && self.im.is_zero()
-    }
-
-    /// exp(iπ·turn), rounded unless its parts are sums of square roots.
-    pub(crate) fn phase(turn: &Surd) -> Self {
-        let cosine = |turn: &Surd| turn.cos_pi().unwrap_or_else(|| turn.rounded_cos_pi());
-        Self { re: cosine(turn), im: cosine(&(turn - &half_root(1))) }
-    }
-
-    /// `exp(2*pi*i/3)` and the like, if this is exactly such a phase and neither real nor imaginary.
-    fn phase_text(&self) -> Option<String> {
-        let twelfths =
-            (12.0 * self.im.to_f64().atan2(self.re.to_f64()) / std::f64::consts::PI).round() as i64;
-        let turn =
-            Surd::fraction(twelfths, 12).filter(|turn| twelfths % 6 != 0 && Self::phase(turn) == *self)?;
-        let turn = turn.to_rational()?;
-        Some(format!(
-            "exp({}/{})",
-            signed_sum([(&Surd::from(turn.numer().clone()), "pi*i".into())]),
-            turn.denom()
-        ))
-    }
-}
-
-impl From<i64> for Amplitude {
-    fn from(re: i64) -> Self {
-        Self { re: re.into(), im: Surd::zero() }
-    }
-}
+use crate::{Party, Scenario, SpecError};
+pub use amplitude::Amplitude;
+pub(crate) use amplitude::normalised;
+pub(crate) use text::ket_sum;
+use text::{ket_text, label};
 
 /// A target state: one qubit or qudit for each party, with party A leftmost.
 ///
@@ -369,21 +330,6 @@ impl State {
     }
 }
 
-/// The unit vector of floats with these entries, unless they are too near 0.
-pub(crate) fn normalised(entries: &[(usize, Amplitude)], length: usize) -> Option<Vec<Complex64>> {
-    // Exact amplitudes can lie outside the range of floats.
-    let exponent = entries.iter().filter_map(|(_, value)| value.re.exponent().max(value.im.exponent())).max();
-    let scale = BigRational::from_integer(BigInt::from(2)).pow(-exponent.unwrap_or(0) as i32);
-    let mut dense = vec![Complex64::zero(); length];
-    for (index, Amplitude { re, im }) in entries {
-        dense[*index] = Complex64::new(re.scaled(&scale).to_f64(), im.scaled(&scale).to_f64());
-    }
-    let squared_norm: f64 = dense.iter().map(Complex64::norm_sqr).sum();
-    squared_norm
-        .is_normal()
-        .then(|| dense.into_iter().map(|amplitude| amplitude / squared_norm.sqrt()).collect())
-}
-
 fn digits(dimensions: &[usize], mut index: usize) -> Vec<u8> {
     let mut digits = vec![0; dimensions.len()];
     for (digit, dimension) in digits.iter_mut().zip(dimensions).rev() {
@@ -395,61 +341,4 @@ fn digits(dimensions: &[usize], mut index: usize) -> Vec<u8> {
 fn needed_dimensions(kets: &BTreeMap<Vec<u8>, Amplitude>) -> Vec<usize> {
     let needed = |party| kets.keys().map(|ket: &Vec<u8>| usize::from(ket[party]) + 1).fold(2, usize::max);
     (0..kets.keys().next().map_or(0, Vec::len)).map(needed).collect()
-}
-
-fn label(digits: &[u8]) -> String {
-    digits.iter().map(|digit| if *digit < 10 { digit.to_string() } else { format!("({digit})") }).collect()
-}
-
-fn ket_text(digits: &[u8]) -> String {
-    format!("|{}>", label(digits))
-}
-
-/// A sum of kets in the spec language. With `phases`, roots of unity are written with `exp`.
-pub(crate) fn ket_sum<'a>(kets: impl Iterator<Item = (&'a [u8], &'a Amplitude)>, phases: bool) -> String {
-    let (one, mut terms) = (Surd::one(), Vec::new());
-    for (digits, amplitude) in kets {
-        let ket = ket_text(digits);
-        match phases.then(|| amplitude.phase_text()).flatten() {
-            Some(phase) => terms.push((&one, format!("{phase}*{ket}"))),
-            None => terms.extend([(&amplitude.re, ket.clone()), (&amplitude.im, format!("i*{ket}"))]),
-        }
-    }
-    sum_over_denominator(&terms)
-}
-
-/// Prints the state in the spec language, such as `w(3)` or `(|00> + |11>)/sqrt(2)`.
-impl fmt::Display for State {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let n = self.qubits();
-        match &self.form {
-            Form::Ghz if self.is_qubits() => write!(out, "ghz({n})"),
-            Form::Ghz => write!(out, "ghz({n}, {})", self.dimensions[0]),
-            Form::Antisymmetric => write!(out, "antisymmetric({n})"),
-            Form::Dicke(1) => write!(out, "w({n})"),
-            Form::Dicke(ones) => write!(out, "dicke({n}, {ones})"),
-            Form::Graph(edges) if edges.iter().copied().eq((1..n).map(|b| (b - 1, b))) => {
-                write!(out, "cluster({n})")
-            }
-            Form::Graph(edges) => {
-                let mut parts: Vec<_> =
-                    edges.iter().map(|&(a, b)| format!("{}-{}", Party(a), Party(b))).collect();
-                if edges.iter().all(|&(_, b)| b != n - 1) {
-                    parts.push(Party(n - 1).to_string());
-                }
-                write!(out, "graph({})", parts.join(", "))
-            }
-            Form::Kets(kets) => {
-                out.write_str(&ket_sum(
-                    kets.iter().map(|(ket, value)| (ket.as_slice(), value)),
-                    !self.is_qubits(),
-                ))?;
-                if needed_dimensions(kets) != self.dimensions {
-                    let last: Vec<_> = self.dimensions.iter().map(|&dimension| dimension as u8 - 1).collect();
-                    write!(out, " + 0*{}", ket_text(&last))?;
-                }
-                Ok(())
-            }
-        }
-    }
 }
