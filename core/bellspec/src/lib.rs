@@ -40,6 +40,8 @@
 #[cfg(feature = "solvers")]
 mod bound;
 #[cfg(feature = "solvers")]
+mod classify;
+#[cfg(feature = "solvers")]
 mod curve;
 #[cfg(feature = "solvers")]
 mod design;
@@ -57,6 +59,8 @@ mod golden_section;
 pub mod jobs;
 #[cfg(feature = "solvers")]
 mod linear;
+#[cfg(feature = "solvers")]
+mod linear_data;
 mod load;
 mod local;
 #[cfg(feature = "solvers")]

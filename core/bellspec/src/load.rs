@@ -3,13 +3,16 @@
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use bellspec_exact::{MAX_SPEC_BYTES, Spec, SpecError, parse_number, text};
+use bellspec_exact::{BareTarget, MAX_SPEC_BYTES, Spec, SpecError, parse_number, text};
 
 use crate::local::{best_local_model, local_bound};
 use crate::{Error, Place, Progress, Result, Silent, catalog};
 
 /// The most characters that are shown on either side of a mistake, and of the mistake itself.
 const CONTEXT: usize = 120;
+
+const ONLY_A_STATE: &str = "\nA spec with only a state serves `certify` with the option `correlators`, which fits \
+    the inequality, and `classify`. `design` makes an inequality for a state.";
 
 /// The spec of a catalogue name (`chsh`), a family's member (`mermin(12)`, `tilted-chsh(1/2)`) or a file.
 ///
@@ -45,13 +48,25 @@ struct Text {
 
 /// Loads a spec, and leaves its declared bound to [`Unchecked::checked`].
 pub(crate) fn load_unchecked(path: &Path, progress: &dyn Progress) -> Result<Unchecked> {
+    match locate(path)? {
+        Located::Built(spec) => Ok(Unchecked::built(spec)),
+        Located::File(Text { source, file }) => Unchecked::parse(source, file, progress),
+    }
+}
+
+enum Located {
+    Built(Spec),
+    File(Text),
+}
+
+fn locate(path: &Path) -> Result<Located> {
     let name = path.to_string_lossy();
     if let Some(spec) = catalog::get(&name) {
-        return Ok(Unchecked::built(spec.clone()));
+        return Ok(Located::Built(spec.clone()));
     }
     if !path.exists() {
         if let Some(member) = family_member(&name) {
-            return member.map(Unchecked::built);
+            return member.map(Located::Built);
         }
         if !name.contains(['/', '\\', '.']) {
             return Err(unknown_name(&name));
@@ -59,7 +74,58 @@ pub(crate) fn load_unchecked(path: &Path, progress: &dyn Progress) -> Result<Unc
     }
     let source =
         text::read_file(path, MAX_SPEC_BYTES).map_err(|source| Error::File { path: path.into(), source })?;
-    Unchecked::parse(source, Some(name.into_owned()), progress)
+    Ok(Located::File(Text { source, file: Some(name.into_owned()) }))
+}
+
+/// A spec for a job in which data can take the place of the inequality.
+#[cfg(feature = "solvers")]
+pub(crate) enum Loaded {
+    Spec(Spec),
+    Target(BareTarget),
+}
+
+#[cfg(feature = "solvers")]
+impl Loaded {
+    pub fn named(path: &Path, progress: &dyn Progress) -> Result<Self> {
+        match locate(path)? {
+            Located::Built(spec) => Ok(Self::Spec(spec)),
+            Located::File(Text { source, file }) => Self::parse(source, file, progress),
+        }
+    }
+
+    pub fn parse(source: String, file: Option<String>, progress: &dyn Progress) -> Result<Self> {
+        let text = Text { source, file };
+        match BareTarget::parse(&text.source).map_err(|mistake| text.refusal(mistake))? {
+            Some(target) => Ok(Self::Target(target)),
+            None => Unchecked::parse(text.source, text.file, progress)?.checked(progress).map(Self::Spec),
+        }
+    }
+
+    /// The spec, if it has an inequality.
+    pub fn spec(&self) -> Option<&Spec> {
+        if let Self::Spec(spec) = self { Some(spec) } else { None }
+    }
+
+    pub fn scenario(&self) -> Option<&crate::Scenario> {
+        match self {
+            Self::Spec(spec) => Some(spec.scenario()),
+            Self::Target(target) => target.scenario.as_ref(),
+        }
+    }
+
+    pub fn party_count(&self) -> usize {
+        match self {
+            Self::Spec(spec) => spec.scenario().party_count(),
+            Self::Target(target) => target.state.qubits(),
+        }
+    }
+
+    pub fn constraints(&self) -> &[crate::Constraint] {
+        match self {
+            Self::Spec(spec) => spec.constraints(),
+            Self::Target(target) => &target.constraints,
+        }
+    }
 }
 
 impl Unchecked {
@@ -70,7 +136,12 @@ impl Unchecked {
 
     pub fn parse(source: String, file: Option<String>, progress: &dyn Progress) -> Result<Self> {
         let text = Text { source, file };
-        let spec = Spec::parse(&text.source).map_err(|mistake| text.refusal(mistake))?;
+        let spec = Spec::parse(&text.source).map_err(|mistake| match BareTarget::parse(&text.source) {
+            Ok(Some(_)) => {
+                refusal(text.shown(&mistake) + ONLY_A_STATE, &text.source, text.file.clone(), mistake)
+            }
+            _ => text.refusal(mistake),
+        })?;
         spec.warnings().iter().for_each(|warning| progress.warning(&text.shown(warning)));
         Ok(Self { spec, text: Some(text) })
     }

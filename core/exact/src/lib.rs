@@ -1,6 +1,7 @@
 //! The exact half of bellspec: numbers, the spec language, local bounds, symmetry, moment matrices and
 //! the certificate checker. Nothing here depends on a solver.
 
+mod bare_target;
 #[doc(hidden)]
 pub mod certificate;
 #[doc(hidden)]
@@ -23,6 +24,8 @@ mod surd;
 pub mod tables;
 pub mod text;
 
+#[doc(hidden)]
+pub use bare_target::BareTarget;
 pub use certificate::{Certificate, Statement, Theorem};
 pub use compiled::StaticSpec;
 pub use expression::{Expression, ExpressionError, Term};

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod certificates;
+mod classify;
 mod compiled;
 mod curve;
 mod data_files;
@@ -14,6 +15,7 @@ mod ideal;
 mod invariance;
 mod jobs;
 mod language;
+mod linear_data;
 mod local_bounds;
 mod no_signalling;
 mod npa;

@@ -132,7 +132,7 @@ fn noisy_target(
         known.scenario().clone(),
         known.stored_terms().map(|(term, _)| (term.clone(), mean(term))),
     )?;
-    Ok((spec, Correlators { means, known, errors: Default::default() }))
+    Ok((spec, Correlators::of_expressions(means, known)))
 }
 
 impl RobustDesign {

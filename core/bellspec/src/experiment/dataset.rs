@@ -197,7 +197,7 @@ impl Dataset {
         &self.picked_by
     }
 
-    pub(super) fn warnings(&self) -> &[String] {
+    pub(crate) fn warnings(&self) -> &[String] {
         &self.warnings
     }
 

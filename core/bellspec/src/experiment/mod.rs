@@ -32,5 +32,6 @@ pub(crate) use {
     quantum_range::QuantumRange,
     recording::Recording,
     report::{FIDELITY_DECIMALS, Page},
+    statistics::{ISOLATION, risk, signalling},
     training::Split,
 };

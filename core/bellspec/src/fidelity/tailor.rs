@@ -2,14 +2,16 @@
 //!
 //! Minimise ⟨F⟩ with every known correlator held at its mean cₜ. The dual is F ≥ Σ λₜ(⟨t⟩ − cₜ) + f, so
 //! Σ λₜ·t is a Bell expression whose value alone proves f. That expression is then certified as any other.
+//! A sum takes the place of a correlator, and for an interval the value is the least that the data allow.
 
 use std::sync::Arc;
 
-use super::means_program::MeansProgram;
+use super::means_program::{FromMeans, MeansProgram};
 use super::plan::Planner;
+use super::region::Region;
 use super::target::with_target;
 use super::{Correlators, FidelityBound, FidelityOptions, SelfTest};
-use crate::{Error, Ideal, Measurement, Result, Sense, Spec};
+use crate::{Error, Ideal, Measurement, Result, Sense, Spec, Surd};
 
 /// Two bounds that are this close differ by the solver's noise.
 const NOISE: f64 = 1e-7;
@@ -22,6 +24,8 @@ const STEEP: f64 = 1e3;
 pub struct Tailored {
     spec: Spec,
     bound: FidelityBound,
+    /// The value that the correlators give the inequality, or the weakest that their intervals allow.
+    pub(crate) value: Surd,
 }
 
 impl Tailored {
@@ -37,9 +41,11 @@ impl Tailored {
 
     /// Certifies an inequality at the correlators' value, which must be known.
     pub(crate) fn certify(spec: Spec, correlators: &Correlators, options: &FidelityOptions) -> Result<Self> {
-        let value = correlators
-            .value_of(spec.expression())
-            .ok_or_else(|| Error::Failed("a correlator is missing".into()))?;
+        let value = correlators.assured_value(&spec)?;
+        Self::at(spec, value.ok_or_else(|| Error::Failed("a correlator is missing".into()))?, options)
+    }
+
+    fn at(spec: Spec, value: Surd, options: &FidelityOptions) -> Result<Self> {
         let bound = SelfTest::new(&spec, options)?.for_any_target().bound(&value).map_err(|error| match error {
             Error::AboveQuantumMaximum { value, limit } => Error::Invalid(format!(
                 "no quantum strategy has these correlators: they give {} the value {value}, beyond its proven \
@@ -48,7 +54,7 @@ impl Tailored {
             )),
             other => other,
         })?;
-        Ok(Self { bound, spec })
+        Ok(Self { bound, spec, value })
     }
 
     /// Whichever proves more.
@@ -58,22 +64,40 @@ impl Tailored {
 }
 
 /// The most that a set of correlators proves about the fidelity with a spec's target, under its side
-/// constraints. It is never less than the spec's own inequality proves, if that has no other terms.
+/// constraints. It is never less than the spec's own inequality proves, if the data determine its
+/// value. Where they are intervals, the bound holds for every behaviour inside them.
+///
+/// The search for an inequality needs a target of qubits that the swap circuit can extract. For any other
+/// target the spec's own inequality is certified.
 ///
 /// # Errors
 /// [`Error::Invalid`] if it is proven that no quantum strategy has the correlators, and otherwise as for
 /// [`SelfTest::new`].
 pub fn tailor(spec: &Spec, correlators: &Correlators, options: &FidelityOptions) -> Result<Tailored> {
-    let direct = from_the_dual(spec, correlators, options)?;
-    let mut best = Tailored::certify(direct.spec.clone(), correlators, options)?;
+    let own = || {
+        correlators.assured_value(spec)?.map(|value| Tailored::at(spec.clone(), value, options)).transpose()
+    };
+    match fitted(spec, correlators, options) {
+        // The inequality is the best for a fixed extraction. With an optimised one the spec's may do better.
+        Ok(best) if options.may_optimise() => Ok(own()?.into_iter().fold(best, Tailored::or)),
+        Err(Error::Unsupported(why)) => own()?.ok_or_else(|| {
+            Error::Unsupported(format!(
+                "the data do not determine the value of the spec's inequality, and no other can be fitted: {why}"
+            ))
+        }),
+        other => other,
+    }
+}
+
+/// The same as [`tailor`], with the spec's own inequality left aside.
+pub(crate) fn fitted(spec: &Spec, correlators: &Correlators, options: &FidelityOptions) -> Result<Tailored> {
+    check(spec, correlators, options)?;
+    let FromMeans { bound: direct, least } = from_the_dual(spec, correlators, options)?;
+    let mut best = Tailored::at(direct.spec.clone(), least, options)?;
     // On the edge of the quantum set the first program's own proof is the more accurate one.
     let stands_in = options.extraction != super::ExtractionChoice::Optimised;
     if stands_in && direct.fidelity().to_f64() > best.bound.fidelity().to_f64() + NOISE {
         best.bound = direct;
-    }
-    // The inequality is the best for a fixed extraction. With an optimised one the spec's may do better.
-    if options.may_optimise() && correlators.value_of(spec.expression()).is_some() {
-        best = best.or(Tailored::certify(spec.clone(), correlators, options)?);
     }
     let steepness = (best.bound.line.slope.abs() * best.spec.expression().reach()).to_f64();
     if steepness > STEEP {
@@ -92,11 +116,11 @@ pub(crate) fn best_inequality(
     correlators: &Correlators,
     options: &FidelityOptions,
 ) -> Result<(f64, Spec)> {
-    from_the_dual(spec, correlators, options).map(|bound| (bound.numerical, bound.spec))
+    check(spec, correlators, options)?;
+    from_the_dual(spec, correlators, options).map(|found| (found.bound.numerical, found.bound.spec))
 }
 
-/// The bound that the program of all the means proves by itself.
-fn from_the_dual(spec: &Spec, correlators: &Correlators, options: &FidelityOptions) -> Result<FidelityBound> {
+fn check(spec: &Spec, correlators: &Correlators, options: &FidelityOptions) -> Result<()> {
     options.check()?;
     if correlators.known.scenario() != spec.scenario() {
         return Err(Error::Invalid("the correlators belong to another scenario than the spec".into()));
@@ -111,19 +135,31 @@ fn from_the_dual(spec: &Spec, correlators: &Correlators, options: &FidelityOptio
             return Err(Error::Invalid(format!("the correlators do not meet the side constraint {given}")));
         }
     }
+    Ok(())
+}
+
+/// The bound that the program of all the means proves by itself.
+fn from_the_dual(spec: &Spec, correlators: &Correlators, options: &FidelityOptions) -> Result<FromMeans> {
+    if !spec.scenario().is_binary() {
+        return Err(Error::Unsupported("the fit needs measurements with two outcomes".into()));
+    }
     let (spec, ideal) = with_target(spec)?;
-    let (data, ideal) = (with_means(correlators, &spec, &ideal)?, Arc::new(ideal));
+    ideal.require_qubits("the fit of an inequality")?;
+    let region = Region::of(correlators)?;
+    let (data, ideal) = (with_means(&region, &spec, &ideal)?, Arc::new(ideal));
+    let fixed = data.constraints().iter().cloned().chain(region.fixed_sums()).collect();
+    let (with_sums, supports) = (data.clone().with_constraints(fixed)?, Vec::from_iter(&region.supports));
     let (plans, _) =
-        Planner { spec: &data, ideal: &ideal, supports: &[&correlators.known] }.affordable_plans(options)?;
+        Planner { spec: &with_sums, ideal: &ideal, supports: &supports }.affordable_plans(options)?;
     let results =
-        plans.into_iter().map(|plan| MeansProgram::new(&data, &ideal, plan, correlators, options)?.bound());
+        plans.into_iter().map(|plan| MeansProgram::new(&data, &ideal, plan, &region, options)?.bound());
     let results = results.collect::<Result<Vec<_>>>()?.into_iter();
-    let best = results.max_by(|a, b| a.fidelity().to_f64().total_cmp(&b.fidelity().to_f64()));
+    let best = results.max_by(|a, b| a.fidelity().total_cmp(&b.fidelity()));
     best.ok_or_else(|| Error::Failed("no extraction is left".into()))
 }
 
 /// A spec with the means as its coefficients, so that it has their symmetry.
-fn with_means(correlators: &Correlators, spec: &Spec, ideal: &Ideal) -> Result<Spec> {
+fn with_means(region: &Region, spec: &Spec, ideal: &Ideal) -> Result<Spec> {
     let worked_out = |axes: &Vec<nalgebra::Vector3<f64>>| {
         axes.iter().map(|&axis| Measurement::from_bloch(axis.into())).collect()
     };
@@ -131,7 +167,7 @@ fn with_means(correlators: &Correlators, spec: &Spec, ideal: &Ideal) -> Result<S
         Some(given) => given.to_vec(),
         None => ideal.measurements().iter().map(worked_out).collect::<Result<_, _>>()?,
     };
-    let bare = Spec::new(correlators.means.clone(), Sense::Maximise)?.with_measurements(measurements)?;
+    let bare = Spec::new(region.centres.clone(), Sense::Maximise)?.with_measurements(measurements)?;
     let bare = bare.with_constraints(spec.constraints().to_vec())?;
     Ok(spec.state().into_iter().cloned().try_fold(bare, Spec::with_state)?)
 }

@@ -52,12 +52,21 @@ impl DataSource {
     /// # Errors
     /// As for [`counts`](Self::counts).
     pub fn correlators(&self, scenario: Option<&Scenario>, progress: &dyn Progress) -> Result<Correlators> {
+        let (scenario, means) = self.means(scenario, progress)?;
+        Correlators::from_means(&scenario, means, progress)
+    }
+
+    pub(super) fn means(
+        &self,
+        scenario: Option<&Scenario>,
+        progress: &dyn Progress,
+    ) -> Result<(Scenario, Means)> {
         let (scenario, means) = self.read(progress, |bytes| match scenario {
             Some(scenario) => Ok((scenario.clone(), Means::read(bytes, scenario)?)),
             None => Means::read_any(bytes),
         })?;
         means.warnings().iter().for_each(|warning| progress.warning(warning));
-        Correlators::from_means(&scenario, means)
+        Ok((scenario, means))
     }
 
     pub(super) fn read<T>(

@@ -9,6 +9,7 @@
 mod answer;
 mod bounds;
 mod certify;
+mod classify;
 mod curve;
 mod data;
 mod design;
@@ -26,6 +27,7 @@ mod verify;
 pub use self::answer::Answer;
 pub use self::bounds::*;
 pub use self::certify::*;
+pub use self::classify::*;
 pub use self::curve::*;
 pub use self::data::*;
 pub use self::design::*;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::load::{Unchecked, load_unchecked};
+use crate::load::{Loaded, Unchecked, load_unchecked};
 use crate::{
     Backend, ExtractionChoice, FidelityOptions, NpaOptions, Progress, Result, RowChoice, Spec, StaticSpec,
 };
@@ -34,6 +34,15 @@ impl SpecSource {
             Self::Named(name) => load_unchecked(name, progress),
             Self::Text(text) => Unchecked::parse(text.clone(), None, progress),
             Self::Spec(spec) => Ok(Unchecked::built(spec.clone())),
+        }
+    }
+
+    /// The same as [`load`](Self::load), except that the spec may have a state and no inequality.
+    pub(super) fn load_for_data(&self, progress: &dyn Progress) -> Result<Loaded> {
+        match self {
+            Self::Named(name) => Loaded::named(name, progress),
+            Self::Text(text) => Loaded::parse(text.clone(), None, progress),
+            Self::Spec(spec) => Ok(Loaded::Spec(spec.clone())),
         }
     }
 

@@ -42,6 +42,10 @@ pub struct Proven {
     pub inequality: String,
     /// The side constraints that the theorem rests on.
     pub given: Vec<String>,
+    /// False if the limit lies past every value that the expression can take, so that no quantum strategy meets
+    /// the side constraints. Otherwise it is left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quantum: Option<bool>,
     /// The bound.
     #[serde(flatten)]
     pub bound: ProvenValue,
@@ -127,14 +131,26 @@ impl Proven {
             _ if theorem.spec().sense() == Sense::Maximise => ProvenValue::Upper { quantum_upper: bound },
             _ => ProvenValue::Lower { quantum_lower: bound },
         };
+        let is_empty = leaves_no_value(&theorem);
+        let conclusion =
+            "\nThe terms of B cannot add up to that. So no quantum strategy meets the side constraints.";
         Self {
-            statement: theorem.to_string(),
+            statement: theorem.to_string() + if is_empty { conclusion } else { "" },
+            quantum: is_empty.then_some(false),
             inequality: theorem.spec().expression().to_string(),
             given: theorem.conditions().iter().map(ToString::to_string).collect(),
             bound,
             theorem,
         }
     }
+}
+
+/// Whether a quantum bound excludes every value that its expression can take.
+fn leaves_no_value(theorem: &Theorem) -> bool {
+    let Statement::QuantumBound { limit, .. } = theorem.statement() else { return false };
+    let (expression, sense) = (theorem.spec().expression(), theorem.spec().sense());
+    let excess = limit - &expression.constant();
+    expression.reach() < if sense == Sense::Maximise { -excess } else { excess }
 }
 
 impl fmt::Display for Verification {

@@ -4,40 +4,57 @@ use bellspec_exact::reduction::Level;
 
 use super::{NpaLevel, NpaOptions, NpaProgram, QuantumBound};
 use crate::program::SolveOptions;
-use crate::reduction::{cost, npa_layout};
+use crate::reduction::{Layout, RowSet, cost, npa_layout};
 use crate::{Error, Result, Spec};
 
 /// No further level is solved whose estimate is above this many seconds,
-const BUDGET: f64 = 1.5;
+pub(super) const BUDGET: f64 = 1.5;
 /// and none is built that has more entries than this.
-const MOST_ENTRIES: usize = 60_000;
+pub(super) const MOST_ENTRIES: usize = 60_000;
 
 /// The relative distance at which a bound meets an attained value.
 const MET: f64 = 1e-7;
 
-pub(super) fn climb(spec: &Spec, options: &NpaOptions) -> Result<QuantumBound> {
+/// A level, laid out.
+pub(super) struct Rung {
+    /// The number of entries of its blocks.
+    pub entries: usize,
+    pub level: NpaLevel,
+    pub rows: RowSet,
+    pub layout: Layout,
+}
+
+/// The default levels that fit, the smallest first.
+pub(super) fn rungs(spec: &Spec, use_symmetry: bool) -> Result<Vec<Rung>> {
     let (mut rungs, mut refusal) = (Vec::new(), None);
     for family in Level::families(spec) {
         for level in family.into_iter().flat_map(NpaLevel::of) {
-            match level
-                .rows(spec)
-                .and_then(|rows| Ok((npa_layout(spec, &rows, options.settings.symmetry)?, rows)))
-            {
-                Ok((layout, rows)) => rungs.push((layout.rows.triangle_size(), level, rows, layout)),
+            match level.rows(spec).and_then(|rows| Ok((npa_layout(spec, &rows, use_symmetry)?, rows))) {
+                Ok((layout, rows)) => {
+                    rungs.push(Rung { entries: layout.rows.triangle_size(), level, rows, layout })
+                }
                 Err(error) => {
                     refusal.get_or_insert(error);
                     break;
                 }
             }
-            if rungs.last().is_some_and(|rung| rung.0 > MOST_ENTRIES / 4) {
+            if rungs.last().is_some_and(|rung| rung.entries > MOST_ENTRIES / 4) {
                 break;
             }
         }
     }
-    rungs.sort_by_key(|rung| rung.0);
+    rungs.sort_by_key(|rung| rung.entries);
+    if rungs.is_empty() { Err(refusal.unwrap_or_else(nothing_fits)) } else { Ok(rungs) }
+}
+
+fn nothing_fits() -> Error {
+    Error::TooLarge("no level of the hierarchy fits".into())
+}
+
+pub(super) fn climb(spec: &Spec, options: &NpaOptions) -> Result<QuantumBound> {
     let sign = spec.sense().sign();
     let mut best: Option<QuantumBound> = None;
-    for (entries, level, rows, layout) in rungs {
+    for Rung { entries, level, rows, layout } in rungs(spec, options.settings.symmetry)? {
         let so_far = best.as_ref().map(|bound| bound.value.to_f64());
         let met = so_far
             .zip(options.attained)
@@ -56,7 +73,7 @@ pub(super) fn climb(spec: &Spec, options: &NpaOptions) -> Result<QuantumBound> {
             best = Some(bound);
         }
     }
-    best.ok_or_else(|| refusal.unwrap_or_else(|| Error::TooLarge("no level of the hierarchy fits".into())))
+    best.ok_or_else(nothing_fits)
 }
 
 /// The bound at the level `path4`, if that is cheap. It is often tight.

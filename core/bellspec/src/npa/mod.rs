@@ -1,5 +1,6 @@
 //! Quantum bounds by the NPA hierarchy: the largest ⟨B⟩ over positive moment matrices.
 
+mod feasibility;
 mod ladder;
 mod level;
 mod moments;
@@ -7,6 +8,7 @@ mod program;
 
 use bellspec_exact::certificate::Certificate;
 
+pub(crate) use self::feasibility::{Feasibility, Refutation, Tested, linear_refutation, refute};
 pub(crate) use self::ladder::quick_bound;
 pub use self::level::NpaLevel;
 pub use self::moments::Moments;
@@ -18,7 +20,7 @@ use crate::{Bound, Reduction, Result, Spec};
 /// How to bound a quantum value.
 #[derive(Clone, Default)]
 pub struct NpaOptions<'a> {
-    level: Option<NpaLevel>,
+    pub(crate) level: Option<NpaLevel>,
     attained: Option<f64>,
     pub(crate) settings: SolveOptions<'a>,
 }

@@ -150,7 +150,7 @@ impl<'a> NpaProgram<'a> {
 }
 
 /// The error that names a term outside the moment matrix.
-fn too_low(spec: &Spec, level: &NpaLevel, layout: &Layout, relaxation: &Relaxation) -> Error {
+pub(super) fn too_low(spec: &Spec, level: &NpaLevel, layout: &Layout, relaxation: &Relaxation) -> Error {
     let mut quotient = relaxation.quotient().clone();
     let terms = spec.expressions().into_iter().flat_map(|expression| match expression.expanded_terms() {
         Ok(terms) => terms.into_iter().map(|(term, _)| term).collect::<Vec<_>>(),

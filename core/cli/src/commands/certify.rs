@@ -36,8 +36,8 @@ pub struct Certify {
     /// The experiment: a table or a workbook of counts, a log of trials, or JSON; - for standard input
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
-    /// A file of correlators, such as `A1*B2 = 0.69` or `A1*B2 = 0.69 ± 0.01` on each line. For exact ones
-    /// it finds the inequality that proves the most
+    /// A file of correlators, such as `A1*B2 = 0.69` or `A1*B2 = 0.69 ± 0.01` on each line, or of sums,
+    /// probabilities and intervals. It finds the inequality that proves the most
     #[arg(long, value_name = "FILE", conflicts_with_all = ["error", "solution"])]
     correlators: Option<PathBuf>,
     /// auto: find the relabelling of SPEC's parties, settings and outcomes that fits the data

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod certify;
+mod classify;
 mod completions;
 mod curve;
 mod design;
@@ -26,6 +27,7 @@ pub enum Command {
     Import(import::Import),
     Bounds(bounds::Bounds),
     Certify(Box<certify::Certify>),
+    Classify(Box<classify::Classify>),
     Verify(verify::Verify),
     Export(export::Export),
     Curve(curve::Curve),
@@ -45,6 +47,7 @@ impl Command {
             Self::Import(command) => command.run(progress),
             Self::Bounds(command) => command.run(progress),
             Self::Certify(command) => command.run(progress),
+            Self::Classify(command) => command.run(progress),
             Self::Verify(command) => command.run(progress),
             Self::Export(command) => command.run(progress),
             Self::Curve(command) => command.run(progress),

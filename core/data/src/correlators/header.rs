@@ -2,14 +2,13 @@
 
 use bellspec_exact::Party;
 
+use super::Cells;
+use super::probabilities::Probabilities;
 use super::product::{is_product, party_of};
 use super::uncertainty::{is_error_name, mean_and_error};
 use crate::error::quoted;
 use crate::table::{SEPARATORS, cells_of, is_total, words_of};
 use crate::{Error, Result, number};
-
-/// A product with the text of its mean, or of its error, or of both.
-pub(super) type Cells = (String, Option<String>, Option<String>);
 
 pub(super) struct Header {
     separator: u8,
@@ -23,6 +22,7 @@ enum Shape {
     Row(Vec<String>, bool),
     /// The columns of each party's setting, of the mean and of its error.
     Settings(Vec<usize>, usize, Option<usize>),
+    Probabilities(Probabilities),
 }
 
 impl Header {
@@ -51,11 +51,40 @@ impl Header {
         })
     }
 
+    /// The header of a table of probabilities.
+    pub fn of_probabilities(line: &str) -> Option<Self> {
+        // The name of a column may hold separators, as `P(a,b|x,y)` does.
+        let line = match line.split_once('(').zip(line.rsplit_once(')')).filter(|_| line.contains('|')) {
+            Some(((before, _), (_, after))) => format!("{before}{after}"),
+            None => line.into(),
+        };
+        SEPARATORS.iter().find_map(|&(separator, _)| {
+            Some(Self {
+                separator,
+                shape: Shape::Probabilities(Probabilities::of(&cells_of(&line, separator))?),
+            })
+        })
+    }
+
+    /// Whether the rows may name outcomes.
+    pub fn has_outcomes(&self) -> bool {
+        matches!(self.shape, Shape::Probabilities(_))
+    }
+
     /// The correlators in a line, or none if it is no row of this table.
     pub fn row(&mut self, line: &str) -> Result<Option<Vec<Cells>>> {
         let mut cells = cells_of(line, self.separator);
         let filled = |cell: Option<&String>| cell.filter(|cell| !cell.is_empty()).cloned();
         match &mut self.shape {
+            Shape::Probabilities(columns) => match columns.row(&cells) {
+                None if cells.iter().any(|cell| number::is_meant_as_number(cell)) && !is_total(&cells[0]) => {
+                    Err(Error::malformed(format!(
+                        "{} does not give each party's setting and outcome as a number",
+                        quoted(line)
+                    )))
+                }
+                found => Ok(found),
+            },
             Shape::Matrix(columns) => {
                 cells.drain(..cells.iter().take_while(|cell| cell.is_empty()).count());
                 let is_label = |row: &str| (is_product(row) || party_of(row).is_some()) && !row.contains('=');

@@ -7,14 +7,17 @@ use bellspec_exact::Party;
 
 use super::product::Product;
 use super::rows::Entry;
+use super::sum::Outcomes;
 use crate::{Error, Result, listed};
 
-/// Each entry's product as in `A1*B2`, and the convention in words if it is not a plain one.
-pub(super) fn numbered(entries: &[Entry], has_spec: bool) -> Result<(Vec<String>, Option<String>)> {
+/// Each entry's product as in `A1*B2`, and the conventions in words that are not plain ones.
+pub(super) fn numbered(entries: &[Entry], has_spec: bool) -> Result<(Vec<String>, Vec<String>)> {
     let first = &entries[0];
-    if let Some(other) =
-        entries.iter().find(|entry| discriminant(&entry.product) != discriminant(&first.product))
-    {
+    let way = |entry: &Entry| match entry.product {
+        Product::Numbered(_) | Product::Sum(_) => None,
+        _ => Some(discriminant(&entry.product)),
+    };
+    if let Some(other) = entries.iter().find(|entry| way(entry) != way(first)) {
         let why = format!(
             "this product is written in another way than that at line {}: write all as in `A1*B2`",
             first.line
@@ -25,18 +28,8 @@ pub(super) fn numbered(entries: &[Entry], has_spec: bool) -> Result<(Vec<String>
         let why = "a Pauli does not say which of the spec's settings it is: write the products as in `A1*B2`";
         return Err(Error::ambiguous(why).at_line(first.line));
     }
-    if matches!(first.product, Product::Numbered(_)) {
-        let texts = || {
-            entries.iter().filter_map(|entry| {
-                if let Product::Numbered(text) = &entry.product { Some(text) } else { None }
-            })
-        };
-        let from_zero = texts().any(|text| shifted(text).1);
-        let products = texts().map(|text| if from_zero { shifted(text).0 } else { text.clone() }).collect();
-        return Ok((
-            products,
-            from_zero.then(|| "the file counts settings from 0, so its A0 is A1 here".into()),
-        ));
+    if way(first).is_none() {
+        return renumbered(entries, has_spec);
     }
 
     let factors: Vec<Vec<(Party, String, f64)>> =
@@ -89,13 +82,40 @@ pub(super) fn numbered(entries: &[Entry], has_spec: bool) -> Result<(Vec<String>
             settings.iter().map(own).collect::<Vec<_>>().join("; ")
         )),
     };
-    Ok((products, convention))
+    // With no spec, the order of the settings means nothing.
+    Ok((products, convention.into_iter().filter(|_| has_spec).collect()))
+}
+
+/// The same for a file that numbers its settings as the spec language does, though perhaps from 0.
+fn renumbered(entries: &[Entry], has_spec: bool) -> Result<(Vec<String>, Vec<String>)> {
+    let from_zero = entries.iter().any(|entry| match &entry.product {
+        Product::Numbered(text) => shifted(text).1,
+        Product::Sum(sum) => sum.has_setting_zero(),
+        _ => false,
+    });
+    let outcomes = Outcomes::of(
+        entries
+            .iter()
+            .filter_map(|entry| if let Product::Sum(sum) = &entry.product { Some(sum) } else { None }),
+    );
+    let text = |entry: &Entry| match &entry.product {
+        Product::Numbered(text) if from_zero => Ok(shifted(text).0),
+        Product::Numbered(text) => Ok(text.clone()),
+        Product::Sum(sum) => sum.text(from_zero, outcomes).map_err(|error| error.at_line(entry.line)),
+        _ => Ok(String::new()),
+    };
+    let settings =
+        (from_zero && has_spec).then(|| "the file counts settings from 0, so its A0 is A1 here".to_owned());
+    Ok((
+        entries.iter().map(text).collect::<Result<_>>()?,
+        settings.into_iter().chain(outcomes.remark()).collect(),
+    ))
 }
 
 /// Each party of a product, with its setting's name and a number that orders it.
 fn factors(product: &Product) -> Vec<(Party, String, f64)> {
     match product {
-        Product::Numbered(_) => Vec::new(),
+        Product::Numbered(_) | Product::Sum(_) => Vec::new(),
         Product::Lettered(letters) => {
             letters.iter().map(|(party, name)| (*party, name.clone(), (name.len() - 1) as f64)).collect()
         }

@@ -2,6 +2,7 @@
 
 use bellspec_exact::{Party, Scenario};
 
+use super::sum::Sum;
 use crate::number;
 use crate::table::with_primes;
 
@@ -16,6 +17,8 @@ pub(super) enum Product {
     Indexed(Vec<f64>),
     /// `XZ` or `<XI>`: a Pauli for each party.
     Paulis(String),
+    /// A probability, or a sum with coefficients.
+    Sum(Sum),
 }
 
 impl Product {
@@ -27,6 +30,8 @@ impl Product {
             Some(Self::Indexed(indices))
         } else if is_numbered(&cell) {
             Some(Self::Numbered(bare_product(&cell)))
+        } else if let Some(sum) = Sum::of(&cell) {
+            Some(Self::Sum(sum))
         } else if paulis.len() > 1
             && paulis.chars().all(|letter| "IXYZ".contains(letter))
             && paulis.contains(['X', 'Y', 'Z'])

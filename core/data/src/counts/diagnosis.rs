@@ -38,7 +38,9 @@ pub(super) fn of_table(head: &Head) -> Option<Error> {
     let has_probabilities = names().any(|line| line.split([',', ';', '\t', '|']).skip(1).any(is_probability));
     let why = match crate::formats::other_text(head) {
         Some(error) => return Some(error),
-        None if Means::read_any(text.as_bytes()).is_ok() => CORRELATORS.into(),
+        None if Means::read_any(text.as_bytes()).is_ok_and(|(_, means)| means.others().is_empty()) => {
+            CORRELATORS.into()
+        }
         None if has(&["timetag", "timetags", "tag", "tags", "ps"])
             || (has(&["channel", "ch", "detector"]) && has(&["time", "timestamp", "t"]))
             || are_time_tags(head) =>

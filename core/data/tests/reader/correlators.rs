@@ -62,3 +62,92 @@ fn doubtful_correlators_are_refused() {
         assert!(message.contains(words), "{text}: {message}");
     }
 }
+
+/// What a file says besides the means of products, as lines such as `1/2 <= A1 + B1 <= open`.
+fn others(text: &str) -> Vec<String> {
+    let (_, means) = Means::read_any(text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}"));
+    let end = |end: &Option<bellspec_exact::Surd>| {
+        end.as_ref().map_or("open".into(), |end| end.to_f64().to_string())
+    };
+    means
+        .others()
+        .iter()
+        .map(|datum| format!("{} <= {} <= {}", end(&datum.lower), datum.expression, end(&datum.upper)))
+        .collect()
+}
+
+#[test]
+fn sums_and_intervals_are_read_in_lines_tables_and_json() {
+    let sum = "2*A1*B1 - A2*B2";
+    for (ends, texts) in [
+        (
+            ("1.5", "1.5"),
+            &[
+                "2*A1*B1 - A2*B2 = 1.5",
+                "2 <A0 B0> − <A1 B1>: 3/2",
+                "term;mean\n2*E(A1,B1)-E(A2,B2);1,5",
+                r#"{"2A1B1 - A2B2": 1.5}"#,
+            ][..],
+        ),
+        (
+            ("1.5", "open"),
+            &["2*A1*B1 - A2*B2 >= 1.5", "1.5 ≤ 2<A1 B1> - <A2 B2>", "term,min,max\n2*A1*B1 - A2*B2,1.5,"],
+        ),
+        (("open", "-1.5"), &["2*A1*B1 - A2*B2 <= -1.5", "-1.5 >= 2*A1*B1 - A2*B2;"]),
+        (
+            ("-0.5", "1.5"),
+            &[
+                "2*A1*B1 - A2*B2 in [-0.5, 1.5]",
+                "2*A1*B1 - A2*B2 = [-0,5; 1,5]",
+                "2*A1*B1 - A2*B2 = -0.5..1.5",
+                "-1/2 <= 2*A1*B1 - A2*B2 <= 1.5",
+                "1.5 >= 2*A1*B1 - A2*B2 >= -0.5",
+                "upper,term,lower\n1.5,2*A1*B1 - A2*B2,-0.5",
+                r#"{"2*A1*B1 - A2*B2": {"min": -0.5, "max": 1.5}}"#,
+                r#"[{"term": "2*A1*B1 - A2*B2", "lower": -0.5, "upper": 1.5}]"#,
+            ],
+        ),
+    ] {
+        texts.iter().for_each(|text| {
+            assert_eq!(others(text), [format!("{} <= {sum} <= {}", ends.0, ends.1)], "{text}")
+        });
+    }
+}
+
+#[test]
+fn probabilities_are_read_in_the_usual_notations() {
+    let expected = others("P(A1=0, B2=1) = 0.25\nP(A2=1, B1=1) = 0.5");
+    assert_eq!(expected[0], "0.25 <= 1/4*A1 - 1/4*B2 - 1/4*A1*B2 + 1/4 <= 0.25");
+    for text in [
+        "P(01|12) = 0.25\nP(11|21) = 50%",
+        "p(+-|01) 0.25\np(--|10) 0.5",
+        "P(1,-1|1,2),0.25\nP(-1,-1|2,1),0.5",
+        "P(a=1,b=2|x=1,y=2) = 1/4\nP(a=2,b=2|x=2,y=1) = 1/2",
+        "x,y,a,b,p\n0,1,0,1,0.25\n1,0,1,1,0.5",
+        "a;b;x;y;P(a,b|x,y)\n+;-;1;2;0,25\n-;-;2;1;0,5",
+        "x,y,P++,P+-,P-+,P--\n1,2,,0.25,,\n2,1,,,,0.5",
+        r#"{"P(A1=0, B2=1)": 0.25, "P(A2=1, B1=1)": {"mean": 0.5, "error": 0.1}, "errors": {"P(A1=0, B2=1)": 0.1}}"#,
+    ] {
+        assert_eq!(others(text), expected, "{text}");
+    }
+    let shape = |text: &str| Means::read_any(text.as_bytes()).unwrap().0.shape();
+    assert_eq!(shape("P(A1=2, B1=0) = 0.1"), [[3], [2]]);
+    assert_eq!(shape("outcomes: 3\nP(A1=0, B1=0) = 0.1"), [[3], [3]]);
+}
+
+#[test]
+fn doubtful_sums_and_intervals_are_refused() {
+    for (text, words) in [
+        ("A1 = 0\nA1*B1 in [0.7, 0.6]", "line 2: the interval from"),
+        ("P(A1=0, B1=0) = 1.2", "lies between 0 and 1"),
+        ("A1 + B1 >= 2.5", "lies between -2 and 2"),
+        ("A1*B1 - A1*B1 = 0", "is a constant"),
+        ("P(+0|11) = 0.5", "does not go with the others"),
+        ("A1 + B1 = 0.5 ± 0.1\nA1*B1 = 0.5", "line 2: this mean has no error"),
+        ("x,y,a,b,p\n0,0,0,H,0.5", "line 2"),
+        (r#"{"A1*B1": [0.6, 0.7]}"#, "expected one number"),
+    ] {
+        let message = Means::read_any(text.as_bytes()).expect_err(text).to_string();
+        assert!(message.contains(words), "{text}: {message}");
+    }
+}

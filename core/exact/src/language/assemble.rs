@@ -10,7 +10,7 @@ use super::lines::lines;
 use super::operator::{Operator, OperatorSum};
 use super::parser::{Parsed, Parser};
 use super::statements::{Outcomes, PerParty, Statements};
-use crate::{Constraint, Expression, Measurement, Party, Scenario, Setting, Spec};
+use crate::{BareTarget, Constraint, Expression, Measurement, Party, Scenario, Setting, Spec};
 
 impl Parser<'_> {
     /// The spec, with the `earlier` warnings before its own.
@@ -51,6 +51,48 @@ impl Parser<'_> {
             spec = spec.with_measurements(lists).map_err(place(&span))?;
         }
         Ok(spec.with_description(&leading_comments(self.text)).with_origin(bound_span, warnings))
+    }
+
+    /// The statements, if they are well formed and have a state but no inequality.
+    pub fn bare_target(&mut self) -> Parsed<Option<BareTarget>> {
+        let Some(mut all) = self.statements().ok().filter(|all| all.inequality.is_none()) else {
+            return Ok(None);
+        };
+        let Some((state, span)) = all.state.take() else { return Ok(None) };
+        let at_state = |error: SpecError| error.or_at(Some(span.clone()));
+        let is_open = all.settings.is_none()
+            && all.outcomes.is_none()
+            && all.measurements.is_none()
+            && all.given.is_empty();
+        all.parties.get_or_insert((state.qubits(), span.clone()));
+        let mut shape = self.scenario(&all, true).map_err(at_state)?.shape();
+        for (party, outcomes) in (0..).map(Party).zip(&mut shape) {
+            let is_stated = all.settings.as_ref().is_some_and(|(stated, _)| stated.of(party).is_some());
+            let list = all.measurements.as_ref().and_then(|(lists, _)| lists.of(party)).map(|(list, _)| list);
+            if !is_stated {
+                outcomes.resize(list.map_or(outcomes.len().max(2), Vec::len), outcomes[0]);
+            }
+            let measured =
+                outcomes.iter_mut().zip(list.filter(|_| all.outcomes.is_none()).into_iter().flatten());
+            measured.for_each(|(count, measurement)| *count = measurement.outcomes());
+        }
+        let scenario = Scenario::new(&shape).map_err(|error| at_state(SpecError::new(error)))?;
+        if scenario.party_count() != state.qubits() {
+            let parties = counted(state.qubits(), "party");
+            return Err(at_state(SpecError::new(format!(
+                "the state has {parties}, and `parties` states another number"
+            ))));
+        }
+        let mut constraints = Vec::new();
+        for ((formula, relation), span) in all.given {
+            let expression = self.expression(formula, &scenario).map_err(|error| error.or_at(Some(span)))?;
+            constraints.push(Constraint { expression, relation });
+        }
+        let lists = all
+            .measurements
+            .map(|(lists, span)| measurements(&lists, &scenario).map_err(|e| e.or_at(Some(span))));
+        let (measurements, scenario) = (lists.transpose()?, (!is_open).then_some(scenario));
+        Ok(Some(BareTarget { state, scenario, measurements, constraints }))
     }
 
     /// The smallest scenario that holds all that is mentioned and agrees with all that is stated.

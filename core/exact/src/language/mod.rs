@@ -25,7 +25,7 @@ pub use error::{SpecError, SpecWarning};
 pub(crate) use limits::Meter;
 pub use limits::{Budget, MAX_SPEC_BYTES};
 
-use crate::{Constraint, Expression, Measurement, Scenario, Spec, State, Surd};
+use crate::{BareTarget, Constraint, Expression, Measurement, Scenario, Spec, State, Surd};
 use arithmetic::Context;
 use parser::Parser;
 
@@ -49,6 +49,16 @@ impl Spec {
     #[doc(hidden)]
     pub fn parse_within(text: &str, budget: Budget) -> Result<Self, SpecError> {
         prose::parse(text, budget)
+    }
+}
+
+impl BareTarget {
+    /// Reads a spec that has a state and no inequality. `None` for any other text.
+    ///
+    /// # Errors
+    /// If its statements do not fit together.
+    pub fn parse(text: &str) -> Result<Option<Self>, SpecError> {
+        Parser::new(text, Budget::RunTime).map_or(Ok(None), |mut parser| parser.bare_target())
     }
 }
 

@@ -28,7 +28,7 @@ pub(super) fn chance_of_sizes(sizes: &Weights, weights: &Weights) -> f64 {
 }
 
 /// A warning, if the outcomes of one party, or of all but one, depend on the settings of the rest.
-pub(super) fn signalling(counts: &Counts) -> Option<String> {
+pub(crate) fn signalling(counts: &Counts) -> Option<String> {
     let parties = counts.scenario().party_count();
     let mut groups: Vec<Vec<usize>> = (0..parties).map(|party| vec![party]).collect();
     if (3..=MAX_PARTIES_TOGETHER).contains(&parties) {

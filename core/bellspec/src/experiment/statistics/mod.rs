@@ -20,6 +20,7 @@ mod trained;
 
 pub use assumption::{Assumption, SettingDistribution};
 pub use evidence::Evidence;
+pub(crate) use homogeneity::signalling;
 pub(super) use loss::LossModel;
 pub use p_value::PValue;
 pub(super) use score::{Scored, Weights, measures};
@@ -36,7 +37,7 @@ use super::observed::Observed;
 use crate::{Error, Result, Setting, Spec, Surd};
 
 /// What every Bell test assumes.
-pub(super) const ISOLATION: &str = "No party's device learns another's setting, and no trial was discarded for its \
+pub(crate) const ISOLATION: &str = "No party's device learns another's setting, and no trial was discarded for its \
     outcome. Nothing is assumed about the measurements or the dimension.";
 
 /// What a test on coincidences assumes besides.
@@ -210,7 +211,7 @@ impl Evidence {
 }
 
 /// The chance that a bound may fail.
-pub(super) fn risk(confidence: f64) -> Result<f64> {
+pub(crate) fn risk(confidence: f64) -> Result<f64> {
     if (0.5..1.0).contains(&confidence) {
         return Ok((1.0 - confidence) * (1.0 - 1e-12));
     }

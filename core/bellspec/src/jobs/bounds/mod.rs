@@ -5,12 +5,13 @@ mod result;
 mod target;
 
 pub use self::request::{BoundsRequest, Only};
-pub use self::result::{Bounds, NpaDetails};
+pub use self::result::{Bounds, NotQuantum, NpaDetails};
 pub use self::target::BoundsTarget;
 use super::Answer;
 use crate::bound::{Side, float_toward, without_constant};
 use crate::files::verified_text;
 use crate::local::best_local_model;
+use crate::npa::refute;
 use crate::{
     Error, NpaLevel, NpaOptions, NpaProgram, Progress, QuantumBound, Result, Sense, Spec, Surd, local_bound,
     no_signalling_bound, quantum_upper_bound, see_saw, write_text,
@@ -18,7 +19,8 @@ use crate::{
 
 /// Bounds an inequality: exactly for local models, from both sides for quantum theory, and numerically for
 /// no-signalling. A bound that is out of reach, or cannot keep to the side constraints, is left out with
-/// its reason, unless the request asks for it by name.
+/// its reason, unless the request asks for it by name. That no quantum strategy meets the side constraints is
+/// an answer, with its proof.
 ///
 /// ```
 /// use bellspec::Silent;
@@ -31,8 +33,7 @@ use crate::{
 /// ```
 ///
 /// # Errors
-/// If the spec or an option is at fault, if the side constraints are proven impossible, or if a bound that
-/// was asked for by name cannot be found.
+/// If the spec or an option is at fault, or if a bound that was asked for by name cannot be found.
 pub fn bounds(request: &BoundsRequest, progress: &dyn Progress) -> Result<Answer<Bounds>> {
     Answer::of(progress, |progress| {
         request.check()?;
@@ -60,19 +61,18 @@ impl Job<'_> {
         let wanted = |bound| request.only.is_none_or(|only| only == bound);
         let npa_asked = request.level.is_some() || request.certificate.is_some() || request.moments;
         let with_npa = wanted(npa) || request.certificate.is_some() || (npa_asked && wanted(Only::Upper));
-        // A level that is given goes first, since it may be too high or too low.
-        let at_level =
-            request.level.as_ref().filter(|_| with_npa).map(|level| self.at_level(level)).transpose()?;
+        // A level that is given goes first, since it may be too high or too low. So do side constraints, which
+        // may leave no strategy to look for.
+        let npa_first = with_npa && (request.level.is_some() || !self.spec.constraints().is_empty());
+        let early = if npa_first { self.npa_bound(npa, npa_asked, None)? } else { None };
         if wanted(Only::Local) {
             self.local()?;
         }
-        let value = if wanted(attained) { self.see_saw(attained)? } else { None };
-        if with_npa {
-            let options = value.into_iter().fold(request.solving.npa(self.progress), NpaOptions::attained);
-            let bound = at_level.map_or_else(|| quantum_upper_bound(&self.spec, &options), Ok);
-            if let Some(bound) = self.optional(npa, "NPA bound", npa_asked, bound)? {
-                self.npa(bound)?;
-            }
+        let may_attain = wanted(attained) && self.found.not_quantum.is_none();
+        let value = if may_attain { self.see_saw(attained)? } else { None };
+        let bound = if with_npa && !npa_first { self.npa_bound(npa, npa_asked, value)? } else { early };
+        if let Some(bound) = bound {
+            self.npa(bound)?;
         }
         if wanted(Only::NoSignalling) {
             self.no_signalling()?;
@@ -106,12 +106,52 @@ impl Job<'_> {
         }
     }
 
+    fn npa_bound(
+        &mut self,
+        end: Only,
+        insisted: bool,
+        attained: Option<f64>,
+    ) -> Result<Option<QuantumBound>> {
+        let options =
+            attained.into_iter().fold(self.request.solving.npa(self.progress), NpaOptions::attained);
+        let bound = match &self.request.level {
+            Some(level) => self.at_level(level),
+            None => quantum_upper_bound(&self.spec, &options),
+        };
+        let bound = self.unless_refuted(bound);
+        Ok(self.optional(end, "NPA bound", insisted, bound)?.flatten())
+    }
+
     fn at_level(&self, level: &NpaLevel) -> Result<QuantumBound> {
         let options = self.request.solving.npa(self.progress);
         match &self.request.solution {
             Some(solution) => NpaProgram::new(&self.spec, level, &options)?.import(solution),
             None => quantum_upper_bound(&self.spec, &options.level(level.clone())),
         }
+    }
+
+    /// The NPA bound, or `None` once it is proven that no quantum strategy meets the side constraints. A solver
+    /// that fails or loses accuracy is the sign of that.
+    fn unless_refuted(&mut self, bound: Result<QuantumBound>) -> Result<Option<QuantumBound>> {
+        let is_doubtful = match &bound {
+            Ok(bound) => !bound.warnings().is_empty(),
+            Err(error) => matches!(error, Error::Invalid(_) | Error::Failed(_)),
+        };
+        if !is_doubtful || self.spec.constraints().is_empty() || self.request.solution.is_some() {
+            return bound.map(Some);
+        }
+        let options = self
+            .request
+            .level
+            .iter()
+            .cloned()
+            .fold(self.request.solving.npa(self.progress), NpaOptions::level);
+        let Ok(Some(refutation)) = refute(&self.spec, &options) else { return bound.map(Some) };
+        if let Some(path) = &self.request.certificate {
+            write_text(path, &verified_text(&refutation.certificate)?)?;
+        }
+        self.found.set_not_quantum(refutation, self.request.certificate.clone());
+        Ok(None)
     }
 
     fn local(&mut self) -> Result<()> {
@@ -147,6 +187,10 @@ impl Job<'_> {
 
     fn no_signalling(&mut self) -> Result<()> {
         let bound = no_signalling_bound(&without_constant(&self.spec)?);
+        if let (Err(Error::Invalid(why)), Some(_)) = (&bound, &self.found.not_quantum) {
+            self.found.omitted.insert(Only::NoSignalling.key(), why.clone());
+            return Ok(());
+        }
         if let Some(bound) = self.optional(Only::NoSignalling, "no-signalling bound", false, bound)? {
             self.found.set_no_signalling(self.with_constant(bound));
         }

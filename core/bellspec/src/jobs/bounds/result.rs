@@ -8,7 +8,8 @@ use serde::{Serialize, Serializer};
 
 use super::BoundsTarget;
 use crate::bound::{Side, nearest_text};
-use crate::{LocalModel, QuantumBound, Sense, Surd};
+use crate::npa::Refutation;
+use crate::{Certificate, LocalModel, QuantumBound, Sense, Surd};
 
 /// The bounds of an inequality. One that was not asked for, or is [omitted](Self::omitted), is `None`.
 #[derive(Clone, Debug, Serialize)]
@@ -36,6 +37,9 @@ pub struct Bounds {
     /// The target and its measurements, if they were asked for.
     #[serde(flatten)]
     pub target: Option<BoundsTarget>,
+    /// The proof that no quantum strategy meets the side constraints, if that is so.
+    #[serde(flatten)]
+    pub not_quantum: Option<NotQuantum>,
     /// For each bound that was wanted and is missing, its field's name and the reason.
     pub omitted: BTreeMap<&'static str, String>,
     /// The local model that reaches the local bound, with its exact value.
@@ -47,6 +51,23 @@ pub struct Bounds {
     attained: Option<Surd>,
     #[serde(skip)]
     no_signalling_with_constant: Option<Surd>,
+}
+
+/// The answer for side constraints that no quantum strategy meets.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct NotQuantum {
+    /// Always false, as the key of the same name is for [`classify`](crate::jobs::classify).
+    pub quantum: bool,
+    /// Always true, since this answer is never given without its proof.
+    pub proven: bool,
+    /// The level of the hierarchy that proves it.
+    pub level: String,
+    /// The proof: a limit on the expression that lies past every value that it can take.
+    #[serde(skip)]
+    pub certificate: Certificate,
+    #[serde(skip)]
+    file: Option<PathBuf>,
 }
 
 /// How the NPA bound was found.
@@ -77,6 +98,7 @@ fn as_object<S: Serializer>(pairs: &Option<Vec<(String, f64)>>, serializer: S) -
     serializer.collect_map(pairs.iter().flatten().map(|(name, value)| (name, value)))
 }
 
+const NO_STRATEGY: &str = "no quantum strategy meets the side constraints";
 const NO_LOCAL_MODEL: &str = "no local model meets the side constraints";
 
 impl Bounds {
@@ -91,6 +113,7 @@ impl Bounds {
             dimension: None,
             npa: None,
             target: None,
+            not_quantum: None,
             omitted: BTreeMap::new(),
             local_model: None,
             sense,
@@ -130,6 +153,16 @@ impl Bounds {
         });
     }
 
+    pub(super) fn set_not_quantum(
+        &mut self,
+        Refutation { level, certificate }: Refutation,
+        file: Option<PathBuf>,
+    ) {
+        self.omitted.extend(["quantum_lower", "quantum_upper"].map(|key| (key, NO_STRATEGY.to_owned())));
+        self.not_quantum =
+            Some(NotQuantum { quantum: false, proven: true, level: level.to_string(), certificate, file });
+    }
+
     pub(super) fn set_no_signalling(&mut self, value: Surd) {
         (self.no_signalling, self.no_signalling_with_constant) = (Some(value.to_f64()), Some(value));
     }
@@ -161,6 +194,13 @@ impl Bounds {
             rows.extend(certificate.iter().map(|path| ("  certificate", path.display().to_string())));
             rows.extend(
                 moment_values.iter().flatten().map(|(word, value)| ("", format!("{value:>10.7}  <{word}>"))),
+            );
+        }
+        if let Some(NotQuantum { level, file, .. }) = &self.not_quantum {
+            rows.push(("not quantum", format!("{NO_STRATEGY}  (proven; NPA level {level})")));
+            rows.extend(file.iter().map(|path| ("  certificate", path.display().to_string())));
+            rows.extend(
+                self.omitted.get("no_signalling").map(|why| ("no-signalling", format!("none: {why}"))),
             );
         }
         if let Some(value) = &self.no_signalling_with_constant {

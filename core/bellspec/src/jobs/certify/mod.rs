@@ -7,12 +7,14 @@ mod job;
 mod means;
 mod request;
 mod result;
+mod target;
 mod text;
 
 use self::job::Job;
 pub use self::request::CertifyRequest;
 pub use self::result::{Certified, Choice, Group, Inequality, Observation, Relabelled, Statistics};
-use super::Answer;
+use super::{Answer, SpecSource};
+use crate::load::Loaded;
 use crate::{Progress, Result};
 
 /// Proves a lower bound on the fidelity of the state with a target, with no trust in the devices.
@@ -42,11 +44,18 @@ use crate::{Progress, Result};
 pub fn certify(request: &CertifyRequest, progress: &dyn Progress) -> Result<Answer<Certified>> {
     Answer::of(progress, |progress| {
         request.check()?;
-        let spec = request.spec.as_ref().map(|spec| spec.load(progress)).transpose()?;
-        let job = Job::new(request, spec.as_ref(), progress);
+        let load = |spec: &SpecSource| match request.correlators {
+            Some(_) => spec.load_for_data(progress),
+            None => spec.load(progress).map(Loaded::Spec),
+        };
+        let spec = request.spec.as_ref().map(load).transpose()?;
+        let job = Job::new(request, spec.as_ref().and_then(Loaded::spec), progress);
         let mut certified = match (&request.data, &request.correlators) {
             (Some(source), _) => groups::each(&job, source)?,
-            (None, Some(source)) => means::certify(&job, source)?,
+            (None, Some(source)) => match &spec {
+                Some(Loaded::Target(target)) => means::certify_target(&job, target, source)?,
+                _ => means::certify(&job, source)?,
+            },
             (None, None) => job.with_value()?,
         };
         files::write(&job, &mut certified)?;

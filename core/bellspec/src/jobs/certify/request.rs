@@ -24,7 +24,8 @@ pub struct CertifyRequest {
     pub error: Option<f64>,
     /// An experiment's counts.
     pub data: Option<DataSource>,
-    /// A set of correlators. For exact ones, the inequality that proves the most is found.
+    /// Correlators, or any linear data: sums, probabilities and intervals. Unless they have errors, the inequality
+    /// that proves the most is found. With them, the spec may have a state and no inequality.
     pub correlators: Option<DataSource>,
     /// The file to write the spec to that was found or fitted.
     pub output: Option<PathBuf>,

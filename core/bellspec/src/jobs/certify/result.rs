@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::job::Tested;
+use crate::Spec;
 use crate::bound::{Side, float_toward};
 use crate::experiment::{Claim, Dataset, Evidence, Form, ObservedTerm};
 use crate::jobs::Answer;
-use crate::{Spec, Surd};
 
 /// A ceiling may lie below a proven bound by this much through rounding alone.
 const ROUNDING: f64 = 1e-9;
@@ -89,7 +89,7 @@ pub struct Certified {
     pub(super) tested: Option<Spec>,
     /// The value that exact correlators give the inequality that was fitted to them.
     #[serde(skip)]
-    pub(super) tailored_value: Option<Surd>,
+    pub(super) tailored_value: Option<String>,
     #[serde(skip)]
     pub(super) dataset: Option<Dataset>,
     /// What was written, and where.

@@ -87,7 +87,7 @@ impl Certified {
     fn inequality_text(&self) -> String {
         let Some(Inequality { inequality, relation, .. }) = &self.inequality else { return String::new() };
         let heading = match &self.tailored_value {
-            Some(value) => format!("The correlators give {value:#} for the inequality"),
+            Some(value) => format!("The correlators give {value} for the inequality"),
             None => "The inequality is".into(),
         };
         [format!("{heading}\n    {inequality}{relation}")]
