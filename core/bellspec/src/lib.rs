@@ -56,6 +56,8 @@ mod files;
 #[cfg(feature = "solvers")]
 mod golden_section;
 #[cfg(feature = "solvers")]
+mod irreducible;
+#[cfg(feature = "solvers")]
 pub mod jobs;
 #[cfg(feature = "solvers")]
 mod linear;

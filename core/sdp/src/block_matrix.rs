@@ -70,14 +70,19 @@ impl BlockMatrix {
         if let BlockShape::Diagonal(_) = self.shape {
             return rows(&|row, column| self.get(row, column).max(0.0).sqrt());
         }
-        let definite = self.cholesky().map(|lower| rows(&|row, column| lower[(row, column)]));
-        let factor = definite.or_else(|| {
+        let factor = self.definite_factor().or_else(|| {
             let (scale, scaled) = self.normalised();
             let (upper, weight) = (eigen::root_of_positive_part(scaled)?, scale.sqrt());
             Some(rows(&|row, column| weight * upper[column][row]))
         });
         let is_finite = |factor: &Rows| factor.iter().flatten().all(|entry| entry.is_finite());
         factor.filter(is_finite).unwrap_or_else(|| rows(&|_, _| 0.0))
+    }
+
+    /// The rows of the Cholesky factor, if the matrix is positive definite.
+    pub fn definite_factor(&self) -> Option<Vec<Vec<f64>>> {
+        let lower = self.cholesky().filter(|_| self.is_finite())?;
+        Some((0..self.order()).map(|row| (0..=row).map(|column| lower[(row, column)]).collect()).collect())
     }
 
     fn cholesky(&self) -> Option<Square> {

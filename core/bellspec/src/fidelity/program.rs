@@ -1,7 +1,7 @@
 //! The program min ⟨F⟩ subject to ⟨B⟩ ≥ Q and the side constraints, for one extraction, and the line that
 //! its dual proves. A Bell value in floats is always an *excess*: the value less the expression's constant.
 
-use bellspec_exact::certificate::{Certificate, Claim, Factor, Number, Operator, Relaxation};
+use bellspec_exact::certificate::{AnyExtraction, Certificate, Claim, Factor, Number, Operator, Relaxation};
 use bellspec_exact::reduction::ratio;
 use bellspec_sdp::Solution;
 
@@ -94,7 +94,7 @@ impl FidelityProgram {
             slope: Number(slope.clone()),
             intercept: Number(intercept.clone()),
             value: Number(value.clone()),
-            extraction: self.plan.extraction.clone(),
+            extraction: AnyExtraction::Qubits(self.plan.extraction.clone()),
             multipliers: (!idle).then(|| multipliers.into_iter().map(Number).collect()),
         };
         let layout = &self.plan.layout;

@@ -7,7 +7,7 @@ use crate::bound::{decimal, significant};
 use crate::{Progress, Relation, Result, Rounding, Spec, Surd};
 
 /// The side constraints in the moments of a relaxation.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Given {
     /// For each constraint, its relation and its largest coefficient.
     scales: Vec<(Relation, f64)>,

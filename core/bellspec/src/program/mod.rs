@@ -34,6 +34,13 @@ const NOTICEABLE_ERROR: f64 = 1e-5;
 /// The user hears of a solve that will take longer than this many seconds.
 const LONG_SOLVE: f64 = 10.0;
 
+/// A block of a moment matrix in floats: its lower triangle, as (row, column, moment, coefficient).
+#[derive(Clone, Debug)]
+pub(crate) struct FloatBlock {
+    pub order: usize,
+    pub entries: Vec<(u32, u32, u32, f64)>,
+}
+
 pub(crate) struct Program {
     problem: Problem,
     /// The objective's constant, which the problem cannot hold.
@@ -47,15 +54,29 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub fn new(
-        blocks: &[Block],
+    pub fn new(blocks: &[Block], objective: Form, inequalities: Vec<Form>, given: &Given) -> Result<Self> {
+        let row_scales: Vec<_> = blocks.iter().map(row_scales).collect();
+        let scaled = |(block, scales): (&Block, &Vec<f64>)| {
+            let entry = |entry: &bellspec_exact::moments::Entry| {
+                let value = entry.coefficient as f64 * scales[entry.row as usize] * scales[entry.column as usize];
+                (entry.row, entry.column, entry.moment, value)
+            };
+            FloatBlock { order: block.order, entries: block.entries.iter().map(entry).collect() }
+        };
+        let blocks: Vec<_> = blocks.iter().zip(&row_scales).map(scaled).collect();
+        Ok(Self { row_scales, ..Self::of_floats(&blocks.iter().collect::<Vec<_>>(), objective, inequalities, given)? })
+    }
+
+    /// The same for blocks that are not those of a certificate.
+    pub fn of_floats(
+        blocks: &[&FloatBlock],
         objective: Form,
         mut inequalities: Vec<Form>,
         given: &Given,
     ) -> Result<Self> {
         inequalities.extend(given.inequalities.iter().cloned());
         let equalities = &given.equalities;
-        let row_scales: Vec<_> = blocks.iter().map(row_scales).collect();
+        let row_scales = blocks.iter().map(|block| vec![1.0; block.order]).collect();
         let mut shapes: Vec<_> = blocks.iter().map(|block| BlockShape::Dense(block.order)).collect();
         shapes.extend((!inequalities.is_empty()).then_some(BlockShape::Diagonal(inequalities.len())));
         let mut entries = Vec::with_capacity(blocks.iter().map(|block| block.entries.len()).sum());
@@ -65,12 +86,8 @@ impl Program {
                 entries.push(Entry { matrix, block: block as u32, row, column, value });
             });
         };
-        for (index, (block, scales)) in blocks.iter().zip(&row_scales).enumerate() {
-            for entry in &block.entries {
-                let value =
-                    entry.coefficient as f64 * scales[entry.row as usize] * scales[entry.column as usize];
-                add(index, entry.column, entry.row, entry.moment as usize, value);
-            }
+        for (index, block) in blocks.iter().enumerate() {
+            block.entries.iter().for_each(|&(row, column, moment, value)| add(index, column, row, moment as usize, value));
         }
         for (row, form) in (0..).zip(&inequalities) {
             let terms = form.iter().enumerate().filter(|(_, value)| **value != 0.0);
@@ -162,6 +179,18 @@ impl Program {
         (0..self.inequalities.len()).map(multiplier).collect()
     }
 
+    /// What the squares must add up to, but for a constant, where there are no equalities.
+    pub fn squares_target(&self, solution: &Solution) -> Form {
+        self.less_inequalities(self.objective.clone(), solution)
+    }
+
+    fn less_inequalities(&self, mut rest: Form, solution: &Solution) -> Form {
+        for (form, multiplier) in self.inequalities.iter().zip(self.inequality_multipliers(solution)) {
+            rest.iter_mut().zip(form).for_each(|(rest, value)| *rest -= multiplier * value);
+        }
+        rest
+    }
+
     /// The side constraints' multipliers in a proof about `weight` × the objective.
     pub fn given_multipliers(&self, blocks: &[Block], solution: &Solution, weight: f64) -> Vec<Surd> {
         self.multipliers_for(self.objective.clone(), blocks, solution, weight)
@@ -185,13 +214,11 @@ impl Program {
     }
 
     /// The multipliers λ, which take up what the squares and the inequalities leave of the objective.
-    fn equality_multipliers(&self, mut rest: Form, blocks: &[Block], solution: &Solution) -> Vec<Surd> {
+    fn equality_multipliers(&self, objective: Form, blocks: &[Block], solution: &Solution) -> Vec<Surd> {
         if self.given.equalities.is_empty() {
             return Vec::new();
         }
-        for (form, multiplier) in self.inequalities.iter().zip(self.inequality_multipliers(solution)) {
-            rest.iter_mut().zip(form).for_each(|(rest, value)| *rest -= multiplier * value);
-        }
+        let mut rest = self.less_inequalities(objective, solution);
         for ((block, scales), dual) in blocks.iter().zip(&self.row_scales).zip(&solution.dual) {
             for entry in &block.entries {
                 let (row, column) = (entry.row as usize, entry.column as usize);
@@ -210,20 +237,21 @@ impl Program {
             for (row, scale) in rows.iter_mut().zip(scales) {
                 row.iter_mut().for_each(|entry| *entry *= scale * weight.sqrt());
             }
-            let largest = rows.iter().flatten().fold(0.0, |largest, entry| entry.abs().max(largest));
-            let limit = f64::from(Factor::MAX_EXPONENT);
-            let exponent = (largest.log2().ceil() - f64::from(FACTOR_BITS)).clamp(-limit, limit) as i32;
-            let (unit, most) = (2f64.powi(-exponent), 1 << FACTOR_BITS);
-            let integers = |row: &Vec<f64>| {
-                row.iter().map(|entry| ((entry * unit).round() as i64).clamp(-most, most)).collect()
-            };
-            Factor {
-                exponent: if largest > 0.0 { exponent } else { 0 },
-                rows: rows.iter().map(integers).collect(),
-            }
+            integer_factor(&rows)
         };
         self.row_scales.iter().zip(&solution.dual).map(factor).collect()
     }
+}
+
+/// A triangle of floats as a factor of a certificate.
+pub(crate) fn integer_factor(rows: &[Vec<f64>]) -> Factor {
+    let largest = rows.iter().flatten().fold(0.0, |largest, entry| entry.abs().max(largest));
+    let limit = f64::from(Factor::MAX_EXPONENT);
+    let exponent = (largest.log2().ceil() - f64::from(FACTOR_BITS)).clamp(-limit, limit) as i32;
+    let (unit, most) = (2f64.powi(-exponent), 1 << FACTOR_BITS);
+    let integers =
+        |row: &Vec<f64>| row.iter().map(|entry| ((entry * unit).round() as i64).clamp(-most, most)).collect();
+    Factor { exponent: if largest > 0.0 { exponent } else { 0 }, rows: rows.iter().map(integers).collect() }
 }
 
 /// One over each row's length: in the tracial state for observables, and else as large as it can be.

@@ -39,6 +39,17 @@ impl Reduction {
         }
     }
 
+    /// The same from its parts: the rows and the moments before the reduction, and the blocks and the moments after.
+    pub(crate) fn of_parts(
+        generators: Vec<String>,
+        group_order: f64,
+        (plain_rows, plain_moments): (f64, Option<f64>),
+        (mut blocks, moments): (Vec<usize>, usize),
+    ) -> Self {
+        blocks.sort_unstable_by(|a, b| b.cmp(a));
+        Self { generators, group_order, plain_rows, plain_moments, moments, blocks, is_compiled: false }
+    }
+
     /// The generators of the group, in words.
     pub fn generators(&self) -> &[String] {
         &self.generators

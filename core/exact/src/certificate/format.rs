@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::Extraction;
+use super::{Channel, ComplexMatrix, Extraction, KrausChannel, KrausExtraction};
 use crate::moments::{ProofError, Rows, Symmetry, require};
 use crate::{Spec, Surd};
 
@@ -35,7 +35,7 @@ pub enum Claim {
         /// The Bell value at which the theorem is read off.
         value: Number,
         /// What F is the fidelity of.
-        extraction: Extraction,
+        extraction: AnyExtraction,
         /// One weight for each side constraint. Without them the line holds whatever the constraints say.
         #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
         multipliers: Option<Vec<Number>>,
@@ -53,8 +53,63 @@ impl Claim {
     /// The oldest format that can express the claim, which is the one that it is written in.
     fn version(&self) -> u64 {
         match self {
-            Self::Fidelity { multipliers: Some(_), .. } => 2,
-            Self::Fidelity { multipliers: None, .. } | Self::QuantumBound { .. } => 1,
+            Self::Fidelity { multipliers: None, extraction: AnyExtraction::Qubits(_), .. }
+            | Self::QuantumBound { .. } => 1,
+            Self::Fidelity { .. } => 2,
+        }
+    }
+}
+
+/// The two ways to write an extraction down.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "ExtractionFields", into = "ExtractionFields")]
+pub enum AnyExtraction {
+    /// Channels to qubits, from two observables each.
+    Qubits(Extraction),
+    /// Channels of any dimension, from any measurements.
+    Kraus(KrausExtraction),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct ExtractionFields {
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    channels: Option<Vec<Channel>>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    rotations: Option<Vec<[i64; 4]>>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    kraus: Option<Vec<KrausChannel>>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    frames: Option<Vec<ComplexMatrix>>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    margin: Option<ComplexMatrix>,
+}
+
+impl TryFrom<ExtractionFields> for AnyExtraction {
+    type Error = &'static str;
+
+    fn try_from(fields: ExtractionFields) -> Result<Self, Self::Error> {
+        match ((fields.channels, fields.rotations), (fields.kraus, fields.frames, fields.margin)) {
+            ((Some(channels), Some(rotations)), (None, None, None)) => {
+                Ok(Self::Qubits(Extraction { channels, rotations }))
+            }
+            ((None, None), (Some(channels), Some(frames), Some(margin))) => {
+                Ok(Self::Kraus(KrausExtraction { channels, frames, margin }))
+            }
+            _ => Err("an extraction has either `channels` and `rotations`, or `kraus`, `frames` and `margin`"),
+        }
+    }
+}
+
+impl From<AnyExtraction> for ExtractionFields {
+    fn from(extraction: AnyExtraction) -> Self {
+        match extraction {
+            AnyExtraction::Qubits(Extraction { channels, rotations }) => {
+                Self { channels: Some(channels), rotations: Some(rotations), ..Self::default() }
+            }
+            AnyExtraction::Kraus(KrausExtraction { channels, frames, margin }) => {
+                Self { kraus: Some(channels), frames: Some(frames), margin: Some(margin), ..Self::default() }
+            }
         }
     }
 }
@@ -123,7 +178,7 @@ impl Certificate {
         let header: Header = serde_json::from_str(text).map_err(unreadable)?;
         require(header.format == FORMAT, "not a bellspec certificate: its `format` is another")?;
         let certificate: Self = match header.version {
-            // Version 2 only adds a field.
+            // Version 2 only adds fields.
             1 | 2 => serde_json::from_str(text).map_err(unreadable)?,
             other => {
                 return Err(ProofError::Invalid(format!(

@@ -7,15 +7,19 @@
 
 mod channel;
 mod format;
+mod kraus;
 mod objective;
 mod relaxation;
 mod target;
 mod theorem;
 mod verify;
+mod witness;
 
 pub use channel::{Channel, Extraction};
-pub use format::{Certificate, Claim, Factor, Number};
+pub use format::{AnyExtraction, Certificate, Claim, Factor, Number};
+pub use kraus::{ComplexMatrix, KrausChannel, KrausExtraction, KrausSet};
 pub use objective::{BellValue, Objective, Operator};
 pub use relaxation::{Linear, Relaxation};
 pub use target::{Fidelity, MAX_QUBITS, rotated_target};
 pub use theorem::{Statement, Theorem};
+pub use witness::MAX_AMPLITUDES;

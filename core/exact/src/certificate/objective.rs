@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-use super::{Extraction, Fidelity, Linear};
-use crate::Spec;
+use super::{AnyExtraction, Extraction, Fidelity, KrausExtraction, Linear};
+use crate::{Spec, State};
 use crate::moments::{ProofError, Quotient, require};
 
 /// An operator in the moments of a symmetry. In every strategy with that symmetry, its mean lies within
@@ -38,12 +38,35 @@ impl Objective for BellValue {
 /// The fidelity with the spec's target after the extraction.
 impl Objective for Extraction {
     fn operator(&self, spec: &Spec, quotient: &mut Quotient) -> Result<Operator, ProofError> {
-        let target = spec.state().ok_or_else(|| ProofError::Invalid("the spec states no target".into()))?;
-        let Fidelity { polynomial, denominator, error } = Fidelity::new(target, self, &mut quotient.algebra)?;
-        let reduced = quotient.reduce(&polynomial)?;
-        let error = error + reduced.asymmetry;
-        // The proof pays for this distance in any case. Past rounding, it shows a symmetry that is false.
-        require(&error * 100_000 <= denominator, "the fidelity is not real, or the symmetry changes it")?;
-        Ok(Operator { numerators: reduced.coefficients, error, denominator })
+        reduced(Fidelity::new(target(spec)?, self, &mut quotient.algebra)?, quotient)
     }
+}
+
+/// An operator that is at most that fidelity.
+impl Objective for KrausExtraction {
+    fn operator(&self, spec: &Spec, quotient: &mut Quotient) -> Result<Operator, ProofError> {
+        reduced(Fidelity::after_kraus(target(spec)?, self, &mut quotient.algebra)?, quotient)
+    }
+}
+
+impl Objective for AnyExtraction {
+    fn operator(&self, spec: &Spec, quotient: &mut Quotient) -> Result<Operator, ProofError> {
+        match self {
+            Self::Qubits(extraction) => extraction.operator(spec, quotient),
+            Self::Kraus(extraction) => extraction.operator(spec, quotient),
+        }
+    }
+}
+
+fn target(spec: &Spec) -> Result<&State, ProofError> {
+    spec.state().ok_or_else(|| ProofError::Invalid("the spec states no target".into()))
+}
+
+fn reduced(fidelity: Fidelity, quotient: &mut Quotient) -> Result<Operator, ProofError> {
+    let Fidelity { polynomial, denominator, error } = fidelity;
+    let reduced = quotient.reduce(&polynomial)?;
+    let error = error + reduced.asymmetry;
+    // The proof pays for this distance in any case. Past rounding, it shows a symmetry that is false.
+    require(&error * 100_000 <= denominator, "the fidelity is not real, or the symmetry changes it")?;
+    Ok(Operator { numerators: reduced.coefficients, error, denominator })
 }

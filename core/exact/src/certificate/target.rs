@@ -17,10 +17,10 @@ use crate::moments::{Algebra, MAX_ENTRIES, Monomial, Polynomial, ProofError, req
 pub const MAX_QUBITS: usize = 10;
 
 /// The largest part of an amplitude is kept between 2^(BITS − 1) and 2^BITS.
-const BITS: u32 = 54;
+pub(super) const BITS: u32 = 54;
 
 /// Expectations below 2^−NOISE_BITS are taken for rounding noise and paid for, which keeps F sparse.
-const NOISE_BITS: u32 = 36;
+pub(super) const NOISE_BITS: u32 = 36;
 
 type Amplitudes = Vec<Complex<i128>>;
 
@@ -73,6 +73,7 @@ impl Fidelity {
 /// The target in the channels' frames, in integers, after N + 1 roundings.
 pub fn rotated_target(target: &State, rotations: &[[i64; 4]]) -> Result<Amplitudes, ProofError> {
     within(target.qubits(), MAX_QUBITS, "qubits")?;
+    require(target.dimensions().iter().all(|&dimension| dimension == 2), "the target needs one qubit a party")?;
     require(rotations.len() == target.qubits(), "each party needs one rotation")?;
     let mut state = in_integers(target)?;
     for (party, rotation) in rotations.iter().enumerate() {
@@ -94,7 +95,7 @@ pub fn rotated_target(target: &State, rotations: &[[i64; 4]]) -> Result<Amplitud
     Ok(state)
 }
 
-fn in_integers(target: &State) -> Result<Amplitudes, ProofError> {
+pub(super) fn in_integers(target: &State) -> Result<Amplitudes, ProofError> {
     let exact = target.dense().map_err(|error| ProofError::Invalid(error.to_string()))?;
     let parts = || exact.iter().flat_map(|amplitude| [&amplitude.re, &amplitude.im]);
     let size = parts().map(|part| part.to_f64().abs()).fold(0.0, f64::max);

@@ -11,7 +11,7 @@
 //! 5. `sectors`: the blocks that classes and flips give. `involutions` splits them by the relabellings.
 //!
 //! `layout` takes these steps in turn. For a fidelity, `fidelity` adds one of the fixed `extractions`, in the
-//! `frames` of the ideal measurements.
+//! `frames` of the ideal measurements. `outcomes` finds the larger group that only the solver can use.
 
 mod classes;
 mod extractions;
@@ -23,6 +23,7 @@ mod involutions;
 mod labels;
 mod layout;
 mod levels;
+mod outcomes;
 mod relabellings;
 mod renaming;
 mod row_set;
@@ -34,6 +35,7 @@ pub use frames::Frames;
 pub use invariants::Invariants;
 pub use layout::Layout;
 pub use levels::Level;
+pub use outcomes::{Outcome, outcome_permutations};
 pub use row_set::{
     MAX_ROWS, PAPER_WORDS, RowSet, monomial, path_rows, path_words, product_name, products, term_words,
 };

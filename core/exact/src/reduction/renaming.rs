@@ -1,7 +1,7 @@
 //! A certificate carried over to the same spec in other labels, with no new solve.
 
 use crate::Spec;
-use crate::certificate::{Certificate, Claim};
+use crate::certificate::{AnyExtraction, Certificate, Claim};
 use crate::moments::LetterMap;
 
 impl Certificate {
@@ -20,7 +20,8 @@ impl Certificate {
             class.sort_unstable();
         }
         symmetry.flips.iter_mut().flatten().for_each(|(party, _)| *party = images[*party].0);
-        if let Claim::Fidelity { extraction, .. } = &mut claim {
+        // Kraus channels go by the classes, and need no change.
+        if let Claim::Fidelity { extraction: AnyExtraction::Qubits(extraction), .. } = &mut claim {
             for (rotation, (image, _)) in extraction.rotations.clone().into_iter().zip(images) {
                 extraction.rotations[*image] = rotation;
             }

@@ -58,6 +58,17 @@ impl RowSet {
         Some((all + self_adjoint) / 2.0 - 1.0)
     }
 
+    /// Every row, party by party.
+    ///
+    /// # Errors
+    /// If there are too many.
+    pub fn written_out(&self, scenario: &Scenario) -> Result<Vec<Vec<Word>>, ProofError> {
+        let symmetry = Symmetry::trivial(scenario);
+        let Contents { words, rows } = self.contents(&symmetry, &Algebra::new(scenario, &symmetry)?)?;
+        let written = |row: &Monomial| row.iter().zip(&words).map(|(&k, own)| own[k as usize].clone()).collect();
+        Ok(rows.iter().map(written).collect())
+    }
+
     pub(super) fn contents(&self, symmetry: &Symmetry, algebra: &Algebra) -> Result<Contents, ProofError> {
         let (mut words, mut budget, mut extra) = (Vec::new(), usize::MAX, [].as_slice());
         for class in &algebra.classes {
