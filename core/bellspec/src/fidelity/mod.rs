@@ -3,8 +3,11 @@
 //! An extraction turns the fidelity into a polynomial F in the observables. Minimising ⟨F⟩ over positive
 //! moment matrices with ⟨B⟩ ≥ Q gives, as its dual, a line F ≥ aB + b that holds in every strategy.
 
+mod arrangement;
+mod bounding;
 mod ceiling;
 mod correlators;
+mod kraus;
 mod maximum;
 mod means_program;
 mod optimise;
@@ -12,6 +15,7 @@ mod options;
 mod plan;
 mod program;
 mod region;
+mod qubits;
 mod result;
 mod self_test;
 mod tailor;

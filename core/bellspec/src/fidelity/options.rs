@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::program::{SolveOptions, solve_options_methods};
 use crate::{Error, Result};
 
-/// The local channel that takes a qubit out of each box.
+/// The local channel that takes the target's system out of each box.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ExtractionChoice {
@@ -16,11 +16,15 @@ pub enum ExtractionChoice {
     SwapReversed,
     /// The even mixture of the two.
     Mixed,
-    /// A polynomial channel, optimised for the spec and the Bell value.
+    /// A polynomial channel, optimised for the spec and the Bell value. Unless each party has a qubit and two
+    /// settings, this is [`Kraus`](Self::Kraus).
     Optimised,
     /// Whichever of these proves the most.
     #[default]
     Best,
+    /// Channels of any dimension, whose Kraus operators are polynomials in all of a party's measurements. They
+    /// are exact on the ideal ones, and are then optimised within the effort.
+    Kraus,
 }
 
 /// The words of each party that index the moment matrix.
@@ -101,7 +105,7 @@ impl<'a> FidelityOptions<'a> {
 }
 
 impl ExtractionChoice {
-    const ALL: [Self; 5] = [Self::Swap, Self::SwapReversed, Self::Mixed, Self::Optimised, Self::Best];
+    const ALL: [Self; 6] = [Self::Swap, Self::SwapReversed, Self::Mixed, Self::Optimised, Self::Kraus, Self::Best];
 
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {
@@ -110,6 +114,7 @@ impl ExtractionChoice {
             Self::SwapReversed => "swap-reversed",
             Self::Mixed => "mixed",
             Self::Optimised => "optimised",
+            Self::Kraus => "kraus",
             Self::Best => "best",
         }
     }

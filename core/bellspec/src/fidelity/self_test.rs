@@ -5,16 +5,17 @@ use std::sync::{Arc, OnceLock};
 
 use bellspec_sdp::Solution;
 
+use super::arrangement::{bloch_vectors, used_settings};
+use super::bounding::Bounding;
 use super::ceiling::Ceiling;
+use super::kraus::Kraus;
 use super::maximum::{Admitted, Maximum};
-use super::optimise::{Goal, Optimiser};
-use super::plan::{FidelityPlan, Planner};
-use super::program::FidelityProgram;
+use super::qubits::Qubits;
 use super::result::Line;
 use super::target::with_target;
 use super::{ExtractionChoice, FidelityBound, FidelityOptions};
 use crate::program::{Export, Program, lost_accuracy};
-use crate::{Error, Expression, Ideal, Reduction, Result, Sense, Spec, Surd};
+use crate::{Error, Ideal, Reduction, Result, Spec, Surd};
 
 /// No search is made for a fidelity this close to the ceiling.
 const NEAR_CEILING: f64 = 1e-6;
@@ -33,9 +34,8 @@ pub struct SelfTest<'a> {
     with_target: Spec,
     ideal: Arc<Ideal>,
     options: FidelityOptions<'a>,
-    fixed: Vec<Arc<FidelityProgram>>,
-    /// The search for an extraction, and the program of `mixed`, from which it starts.
-    optimiser: Option<(Optimiser, FidelityPlan)>,
+    qubits: Option<Qubits>,
+    kraus: Option<Kraus>,
     maximum: Maximum<'a>,
     ceiling: OnceLock<Result<Ceiling, String>>,
     /// What was left out for its size.
@@ -48,36 +48,20 @@ impl<'a> SelfTest<'a> {
     /// Works out the target, finds the symmetry and builds the relaxations.
     ///
     /// # Errors
-    /// [`Error::Unsupported`] unless each party has two settings or more, all with two outcomes, and the
-    /// target is real in their frame. [`Error::TooLarge`] if no extraction's program fits.
+    /// [`Error::Unsupported`] if the extraction does not suit the target, or if the target has no real form that
+    /// fits its measurements. [`Error::TooLarge`] if no extraction's program fits.
     pub fn new(given_spec: &Spec, options: &FidelityOptions<'a>) -> Result<Self> {
         options.check()?;
         let (spec, ideal) = with_target(given_spec)?;
-        let (mut plans, mut omissions) =
-            Planner { spec: &spec, ideal: &ideal, supports: &[] }.affordable_plans(options)?;
-        let optimiser = match options.may_optimise().then(|| optimiser(&spec, &ideal, &plans, options)) {
-            Some(Err(reason)) if options.extraction == ExtractionChoice::Best => {
-                omissions.push(format!("only fixed extractions were tried: {reason}"));
-                None
-            }
-            found => found.transpose()?,
-        };
-        if options.extraction == ExtractionChoice::Optimised {
-            plans.clear();
-        }
-        // Among several, the choice is made with symmetry, and only the winner is written out plainly.
-        if let ([only], None, false) = (plans.as_mut_slice(), &optimiser, options.settings.symmetry) {
-            *only = only.plain(&spec)?;
-        }
-        let build = |plan| FidelityProgram::new(&spec, plan, &options.settings).map(Arc::new);
+        let (qubits, kraus, omissions) = extractions(&spec, &ideal, options)?;
         Ok(Self {
-            fixed: plans.into_iter().map(build).collect::<Result<_>>()?,
+            qubits,
+            kraus,
             maximum: Maximum::new(&spec, &ideal, options.settings.progress)?,
             spec: given_spec.clone(),
             with_target: spec,
             ideal: Arc::new(ideal),
             options: *options,
-            optimiser,
             ceiling: OnceLock::new(),
             omissions,
             expects_maximum: true,
@@ -105,7 +89,9 @@ impl<'a> SelfTest<'a> {
 
     /// The symmetry and the size of the program for each fixed extraction in use.
     pub fn reductions(&self) -> impl Iterator<Item = (ExtractionChoice, &Reduction)> {
-        self.fixed.iter().map(|program| (program.plan.choice, &program.reduction))
+        let qubits = self.qubits.iter().flat_map(|qubits| &qubits.fixed).map(|program| program.reduction());
+        let choices = self.qubits.iter().flat_map(|qubits| &qubits.fixed).map(|program| program.choice());
+        choices.zip(qubits).chain(self.kraus.iter().map(|kraus| (ExtractionChoice::Kraus, kraus.reduction())))
     }
 
     /// The [ceiling](Self::try_ceiling) at a Bell value, or 1 where none is known.
@@ -168,43 +154,56 @@ impl<'a> SelfTest<'a> {
         let chosen = self.chosen(&value)?;
         let program = chosen.at(value.interior)?;
         let solution = program.read_solution(solution.as_ref())?;
-        let mut bound = self.conclude(&chosen, &program, &solution, &value.stated, value.interior)?;
+        let mut bound = self.conclude(&*chosen, &program, &solution, &value.stated, value.interior)?;
         bound.warnings.extend(self.maximum.warning());
         Ok(bound)
     }
 
     /// The program that proves the most, found without solving it where there is no choice.
-    fn chosen(&self, value: &Admitted) -> Result<Arc<FidelityProgram>> {
-        let winner = match (self.fixed.as_slice(), &self.optimiser) {
-            ([only], None) => return Ok(only.clone()),
-            ([], Some(optimiser)) => self.optimised(optimiser, value)?,
+    fn chosen(&self, value: &Admitted) -> Result<Arc<dyn Bounding>> {
+        let winner = match (self.fixed().as_slice(), self.searches(value).as_slice()) {
+            ([only], []) => only.clone(),
+            ([], [search]) => search()?,
             _ => self.best(value)?.1,
         };
         if self.options.settings.symmetry {
-            Ok(winner)
-        } else {
-            self.build(winner.plan.plain(&self.with_target)?)
+            return Ok(winner);
         }
+        // The choice is made with symmetry, and only the winner is written out plainly.
+        Ok(winner.without_symmetry(&self.options.settings)?.unwrap_or(winner))
     }
 
-    fn build(&self, plan: FidelityPlan) -> Result<Arc<FidelityProgram>> {
-        FidelityProgram::new(&self.with_target, plan, &self.options.settings).map(Arc::new)
+    fn fixed(&self) -> Vec<Arc<dyn Bounding>> {
+        self.qubits.iter().flat_map(|qubits| &qubits.fixed).map(|program| program.clone() as _).collect()
+    }
+
+    /// The searches for an extraction that suits a value.
+    fn searches<'s>(&'s self, value: &'s Admitted) -> Vec<Search<'s>> {
+        let (settings, mut searches) = (&self.options.settings, Vec::<Search>::new());
+        if let Some(qubits) = self.qubits.as_ref().filter(|qubits| qubits.optimises()) {
+            searches.push(Box::new(move || qubits.optimised(value, settings)));
+        }
+        if let Some(kraus) = &self.kraus {
+            searches.push(Box::new(move || kraus.program(value.interior, settings)));
+        }
+        searches
     }
 
     /// Solves with each fixed extraction, then with an optimised one if that can gain, and keeps the highest.
-    fn best(&self, value: &Admitted) -> Result<(FidelityBound, Arc<FidelityProgram>)> {
-        let solved = |program: Arc<FidelityProgram>| Ok((self.solve(&program, value)?, program));
+    fn best(&self, value: &Admitted) -> Result<(FidelityBound, Arc<dyn Bounding>)> {
+        let solved = |program: Arc<dyn Bounding>| Ok((self.solve(&*program, value)?, program));
         let mut best = None;
-        for program in &self.fixed {
-            keep_higher(&mut best, solved(program.clone())?);
+        for program in self.fixed() {
+            keep_higher(&mut best, solved(program)?);
         }
         let at_ceiling = |(bound, _): &(FidelityBound, _)| {
             bound.fidelity().to_f64() >= self.try_ceiling(&value.stated).unwrap_or(1.0) - NEAR_CEILING
         };
-        if let Some(optimiser) = &self.optimiser
-            && !best.as_ref().is_some_and(at_ceiling)
-        {
-            match (self.optimised(optimiser, value).and_then(solved), &mut best) {
+        for search in self.searches(value) {
+            if best.as_ref().is_some_and(at_ceiling) {
+                break;
+            }
+            match (search().and_then(solved), &mut best) {
                 (Ok(optimised), best) => keep_higher(best, optimised),
                 (
                     Err(error @ (Error::Failed(_) | Error::TooLarge(_) | Error::Unsupported(_))),
@@ -218,40 +217,10 @@ impl<'a> SelfTest<'a> {
         best.ok_or_else(|| Error::Failed("no extraction is left".into()))
     }
 
-    /// The program with the best channels found for a value.
-    fn optimised(
-        &self,
-        (optimiser, mixed): &(Optimiser, FidelityPlan),
-        value: &Admitted,
-    ) -> Result<Arc<FidelityProgram>> {
-        let (goal, at) = match self.with_target.constraints() {
-            [] => (Goal::of(&self.with_target, &self.ideal)?, value.interior),
-            _ => self.goal_with_constraints(mixed, value)?,
-        };
-        let target =
-            self.with_target.state().ok_or_else(|| Error::Invalid("the spec states no target".into()))?;
-        self.build(optimiser.plan(target, &goal, at, self.options.settings.progress)?)
-    }
-
-    /// The search knows one expression only. So it gets slope·B + Σ λₖCₖ, with the weights that the side
-    /// constraints have for `mixed`, and the least value that this can take.
-    fn goal_with_constraints(&self, mixed: &FidelityPlan, value: &Admitted) -> Result<(Goal, f64)> {
-        let mixed = self.build(mixed.clone())?;
-        let program = mixed.at(value.interior)?;
-        let solution = program.solve("for the weights of the side constraints", &self.options.settings)?;
-        let slope = mixed.estimate(&program, &solution, value.interior).slope;
-        let weights = [slope.clone()].into_iter().chain(mixed.dual(&program, &solution).multipliers);
-        let parts: Vec<_> = weights.zip(self.with_target.expressions()).collect();
-        let sum = Expression::weighted_sum(self.with_target.scenario(), &parts)?;
-        let least = (slope * value.stated.clone() - sum.constant()).to_f64();
-        let sum = Spec::new(sum, Sense::Maximise).map_err(|error| Error::Failed(error.to_string()))?;
-        Ok((Goal::of(&sum, &self.ideal)?, least))
-    }
-
-    fn solve(&self, chosen: &FidelityProgram, value: &Admitted) -> Result<FidelityBound> {
+    fn solve(&self, chosen: &dyn Bounding, value: &Admitted) -> Result<FidelityBound> {
         let solve_at = |interior| {
             let program = chosen.at(interior)?;
-            let what = format!("the fidelity with `{}`", chosen.plan.choice);
+            let what = format!("the fidelity with `{}`", chosen.choice());
             let solution = program.solve(&what, &self.options.settings)?;
             self.conclude(chosen, &program, &solution, &value.stated, interior)
         };
@@ -273,7 +242,7 @@ impl<'a> SelfTest<'a> {
     /// The bound at `value` from the solution of the program at the excess `interior`.
     fn conclude(
         &self,
-        chosen: &FidelityProgram,
+        chosen: &dyn Bounding,
         program: &Program,
         solution: &Solution,
         value: &Surd,
@@ -283,7 +252,7 @@ impl<'a> SelfTest<'a> {
         let numerical = estimate.at(value).to_f64();
         // Only a proof can show that a value is impossible, even where none was asked for.
         let proof = (self.options.settings.prove || estimate.passes_one(value))
-            .then(|| chosen.prove(chosen.dual(program, solution), estimate.slope.clone(), value))
+            .then(|| chosen.proof(program, solution, estimate.slope.clone(), value))
             .transpose()?;
         if let Some((line, _)) = proof.as_ref().filter(|(line, _)| line.passes_one(value)) {
             return Err(self.impossible(line, value));
@@ -301,9 +270,9 @@ impl<'a> SelfTest<'a> {
             line,
             value: value.clone(),
             numerical,
-            extraction: chosen.plan.choice,
+            extraction: chosen.choice(),
             certificate,
-            reduction: chosen.reduction.clone(),
+            reduction: chosen.reduction().clone(),
         })
     }
 
@@ -318,21 +287,34 @@ impl<'a> SelfTest<'a> {
     }
 }
 
-/// The search for an extraction, with the program that it starts from.
-fn optimiser(
+type Search<'a> = Box<dyn Fn() -> Result<Arc<dyn Bounding>> + 'a>;
+
+/// The extractions that the options allow, and a line for each that `Best` has to leave out.
+fn extractions(
     spec: &Spec,
     ideal: &Ideal,
-    plans: &[FidelityPlan],
     options: &FidelityOptions,
-) -> Result<(Optimiser, FidelityPlan)> {
-    let mixed = plans.iter().find(|plan| plan.choice == ExtractionChoice::Mixed);
-    let mixed =
-        mixed.ok_or_else(|| Error::TooLarge("the program for an optimised one is too large".into()))?;
-    let optimiser = Optimiser::new(spec, ideal, mixed, options)?;
-    if spec.constraints().is_empty() {
-        Goal::of(spec, ideal)?;
+) -> Result<(Option<Qubits>, Option<Kraus>, Vec<String>)> {
+    let used = used_settings(spec);
+    let has_qubits = bloch_vectors(ideal, &used).is_some();
+    // Jordan's lemma covers this case, and far more cheaply.
+    let has_two_observables = has_qubits && used.iter().all(|own| own.len() <= 2);
+    let qubits = || Qubits::new(spec, ideal, &used, options).map(|(qubits, omissions)| (Some(qubits), None, omissions));
+    let kraus = |optional| Kraus::new(spec, ideal, &used, options, optional);
+    match options.extraction {
+        ExtractionChoice::Optimised | ExtractionChoice::Best if has_two_observables => qubits(),
+        ExtractionChoice::Best if has_qubits => match (qubits(), kraus(true)) {
+            (_, Err(Error::Cancelled)) => Err(Error::Cancelled),
+            (Ok((qubits, _, omissions)), Ok(kraus)) => Ok((qubits, Some(kraus), omissions)),
+            (Ok((qubits, _, mut omissions)), Err(reason)) => {
+                omissions.extend((options.effort > 0.0).then(|| format!("only fixed extractions were tried: {reason}")));
+                Ok((qubits, None, omissions))
+            }
+            (Err(_), found) => Ok((None, Some(found.or_else(|_| kraus(false))?), Vec::new())),
+        },
+        ExtractionChoice::Optimised | ExtractionChoice::Best | ExtractionChoice::Kraus => Ok((None, Some(kraus(false)?), Vec::new())),
+        _ => qubits(),
     }
-    Ok((optimiser, mixed.clone()))
 }
 
 fn keep_higher<T>(best: &mut Option<(FidelityBound, T)>, next: (FidelityBound, T)) {

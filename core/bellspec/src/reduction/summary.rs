@@ -50,6 +50,11 @@ impl Reduction {
         Self { generators, group_order, plain_rows, plain_moments, moments, blocks, is_compiled: false }
     }
 
+    /// The same sizes, with the symmetry in other names.
+    pub(crate) fn renamed(&self, scenario: &Scenario, symmetry: &Symmetry) -> Self {
+        Self { generators: Names { scenario, symmetry }.generators(), ..self.clone() }
+    }
+
     /// The generators of the group, in words.
     pub fn generators(&self) -> &[String] {
         &self.generators

@@ -2,9 +2,15 @@
 
 use crate::Spec;
 use crate::certificate::{AnyExtraction, Certificate, Claim};
-use crate::moments::LetterMap;
+use crate::moments::{LetterMap, Symmetry};
 
 impl Certificate {
+    /// The same proof for a spec with more settings, whose symmetry in that spec's letters is given.
+    #[doc(hidden)]
+    pub fn extended(self, spec: &Spec, symmetry: Symmetry) -> Self {
+        Self::new(spec, self.claim, symmetry, self.rows, self.factors)
+    }
+
     /// The same proof for `spec`, in which party p has become `images[p].0`, with its letters mapped by
     /// `images[p].1`. Like any certificate, it counts only once it is verified.
     #[doc(hidden)]

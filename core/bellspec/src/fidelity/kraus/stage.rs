@@ -1,0 +1,92 @@
+//! A relaxation that holds the fidelity after all channels of some degree.
+
+use super::covariance::Covariance;
+use super::witness::Witness;
+use crate::bound::decimal;
+use crate::irreducible::{Decomposition, Proof, Sector, Space, Word, product_of};
+use crate::program::{FloatBlock, Form, Given, Normalised, Program, SolveOptions};
+use crate::{Reduction, Relation, Result, Spec, Surd};
+
+/// An equality among the side constraints is solved as two inequalities with this much room between them.
+const ROOM: f64 = 1e-8;
+
+/// The spaces of each party's rows.
+pub(super) type Spaces = Vec<Vec<Space>>;
+
+pub(super) struct Stage {
+    /// The spec, with its target stated.
+    pub spec: Spec,
+    pub covariance: Covariance,
+    pub witness: Witness,
+    pub whole: Decomposition,
+    pub proof: Proof,
+    pub reduction: Reduction,
+    /// Oriented so that its form grows with the violation.
+    pub bell: Normalised,
+    given: Vec<Normalised>,
+    rows: Spaces,
+}
+
+impl Stage {
+    pub fn new(spec: &Spec, covariance: &Covariance, witness: &Witness, rows: Spaces, settings: &SolveOptions) -> Result<Self> {
+        let whole = Decomposition::new(covariance.symmetries.clone(), sectors(covariance, witness, &rows), settings.progress)?;
+        let bell = whole.normalised(spec.expression())?.oriented(spec.sense().sign());
+        let given = spec.constraints().iter().map(|given| whole.normalised(&given.expression)).collect::<Result<_>>()?;
+        Ok(Self {
+            spec: spec.clone(),
+            covariance: covariance.clone(),
+            witness: witness.clone(),
+            proof: Proof::new(&whole)?,
+            reduction: whole.reduction(None),
+            whole,
+            bell,
+            given,
+            rows,
+        })
+    }
+
+    pub fn without_symmetry(&self, settings: &SolveOptions) -> Result<Self> {
+        Self::new(&self.spec, &self.covariance.subgroup(|_| false), &self.witness, self.rows.clone(), settings)
+    }
+
+    /// The program that minimises an objective at a Bell value, with some more blocks before its own.
+    pub fn program(&self, objective: Form, more: &[FloatBlock], excess: f64) -> Result<Program> {
+        let mut inequalities = vec![self.bell.at_least(excess)];
+        for (own, given) in self.given.iter().zip(self.spec.constraints()) {
+            let form = own.at_least(-own.constant);
+            let with_room = |sign: f64| (0..).zip(&form).map(|(k, value)| sign * value + ROOM * f64::from(k == 0)).collect();
+            match given.relation {
+                Relation::Zero => inequalities.extend([with_room(1.0), with_room(-1.0)]),
+                Relation::NonNegative => inequalities.push(form),
+            }
+        }
+        Program::of_floats(&more.iter().chain(&self.whole.blocks).collect::<Vec<_>>(), objective, inequalities, &Given::default())
+    }
+
+    /// The multiplier of each side constraint, from those of the program's inequalities for them.
+    pub fn multipliers(&self, of_inequalities: &[f64]) -> Vec<Surd> {
+        let mut rest = of_inequalities.iter();
+        let mut next = || rest.next().copied().unwrap_or(0.0);
+        let multiplier = |(own, given): (&Normalised, &crate::Constraint)| {
+            decimal(if given.relation == Relation::Zero { next() - next() } else { next() } / own.scale)
+        };
+        self.given.iter().zip(self.spec.constraints()).map(multiplier).collect()
+    }
+}
+
+/// The sectors that hold each term of the witness. A witness of pairs also gets those that hold every Bell term.
+fn sectors(covariance: &Covariance, witness: &Witness, rows: &Spaces) -> Vec<Sector> {
+    let mut sectors = Vec::new();
+    for term in &witness.terms {
+        let spaces = |(party, &projector): (usize, &Option<(usize, usize)>)| match projector {
+            Some(_) => vec![Space { party, projector, words: vec![Word::ONE] }],
+            None => rows[party].clone(),
+        };
+        sectors.extend(product_of(term.outcomes.iter().enumerate().map(spaces)));
+    }
+    if witness.terms.len() > 1 {
+        let unitaries = covariance.symmetries.unitaries.iter().enumerate();
+        sectors.extend(product_of(unitaries.map(|(party, letters)| Space::of_degree(party, letters, 2))));
+    }
+    sectors.into_iter().map(Sector::of_spaces).collect()
+}
