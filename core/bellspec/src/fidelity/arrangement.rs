@@ -8,7 +8,9 @@ use bellspec_exact::moments::{LetterMap, Quotient, Symmetry};
 use super::ExtractionChoice;
 use super::kraus::RealIdeal;
 use crate::strategy::jacobi::Matrix;
-use crate::{Constraint, Error, Expression, Ideal, Letter, Measurement, Party, Result, Scenario, Setting, Spec};
+use crate::{
+    Constraint, Error, Expression, Ideal, Letter, Measurement, Party, Result, Scenario, Setting, Spec,
+};
 
 /// Two angles that are this close count as equal.
 const SAME: f64 = 1e-6;
@@ -25,25 +27,34 @@ pub(super) struct Arrangement {
 /// two also gets its first others.
 pub(super) fn used_settings(spec: &Spec) -> Vec<Vec<Setting>> {
     let scenario = spec.scenario();
-    let mut used: Vec<_> = scenario.parties().map(|party| vec![false; scenario.settings(party).len()]).collect();
+    let mut used: Vec<_> =
+        scenario.parties().map(|party| vec![false; scenario.settings(party).len()]).collect();
     for expression in spec.expressions() {
         for (party, letter) in expression.stored_terms().flat_map(|(term, _)| term.iter().enumerate()) {
             // A symmetric expression stores one term of each orbit.
             let parties = if expression.is_symmetric() { 0..used.len() } else { party..party + 1 };
-            letter.iter().for_each(|letter| parties.clone().for_each(|party| used[party][usize::from(letter.setting.0)] = true));
+            letter.iter().for_each(|letter| {
+                parties.clone().for_each(|party| used[party][usize::from(letter.setting.0)] = true)
+            });
         }
     }
     let listed = |used: Vec<bool>| {
         let mut missing = 2usize.saturating_sub(used.iter().filter(|&&used| used).count());
         let mut stands_in = || missing.checked_sub(1).inspect(|&left| missing = left).is_some();
-        (0..).zip(used).filter(|(_, used)| *used || stands_in()).map(|(setting, _)| Setting(setting)).collect()
+        (0..)
+            .zip(used)
+            .filter(|(_, used)| *used || stands_in())
+            .map(|(setting, _)| Setting(setting))
+            .collect()
     };
     used.into_iter().map(listed).collect()
 }
 
 /// The Bloch vectors of some settings, if all of them are ±1 observables of qubits.
 pub(super) fn bloch_vectors(ideal: &Ideal, settings: &[Vec<Setting>]) -> Option<Vec<Vec<[f64; 3]>>> {
-    let of_party = |(all, own): (&Vec<Vec<Matrix>>, &Vec<Setting>)| own.iter().map(|setting| bloch(&all[usize::from(setting.0)])).collect();
+    let of_party = |(all, own): (&Vec<Vec<Matrix>>, &Vec<Setting>)| {
+        own.iter().map(|setting| bloch(&all[usize::from(setting.0)])).collect()
+    };
     ideal.projectors().iter().zip(settings).map(of_party).collect()
 }
 
@@ -60,7 +71,9 @@ impl Arrangement {
         if choice == ExtractionChoice::Best && used.iter().any(|own| own.len() > 2) {
             let fronts = RealIdeal::candidates(ideal, used).into_iter().filter_map(|real| best_pairs(&real));
             let best = fronts.reduce(|best, next| if next.0 < best.0 - SAME { next } else { best });
-            for (own, [first, second]) in settings.iter_mut().zip(best.map(|(_, pairs)| pairs).unwrap_or_default()) {
+            for (own, [first, second]) in
+                settings.iter_mut().zip(best.map(|(_, pairs)| pairs).unwrap_or_default())
+            {
                 own[..=first].rotate_right(1);
                 own[1..=second].rotate_right(1);
             }
@@ -71,18 +84,29 @@ impl Arrangement {
                  option `extraction=best` suits any target"
             ))
         })?;
-        if spec.scenario().parties().zip(&settings).all(|(party, own)| spec.scenario().settings(party).eq(own.iter().copied())) {
+        if spec
+            .scenario()
+            .parties()
+            .zip(&settings)
+            .all(|(party, own)| spec.scenario().settings(party).eq(own.iter().copied()))
+        {
             return Ok(Self { spec: spec.clone(), ideal: ideal.clone(), given: None });
         }
         let measurement = |(party, own): (usize, &Vec<Setting>)| -> Result<Vec<_>> {
             Ok(match spec.measurements() {
-                Some(lists) => own.iter().map(|setting| lists[party][usize::from(setting.0)].clone()).collect(),
-                None => axes[party].iter().map(|&axis| Measurement::from_bloch(axis)).collect::<Result<_, _>>()?,
+                Some(lists) => {
+                    own.iter().map(|setting| lists[party][usize::from(setting.0)].clone()).collect()
+                }
+                None => {
+                    axes[party].iter().map(|&axis| Measurement::from_bloch(axis)).collect::<Result<_, _>>()?
+                }
             })
         };
         let measurements = settings.iter().enumerate().map(measurement).collect::<Result<_>>()?;
         let shape: Vec<_> = settings.iter().map(|own| vec![2; own.len()]).collect();
-        let place = |party: usize, setting| Setting(settings[party].iter().position(|&own| own == setting).unwrap_or(0) as u16);
+        let place = |party: usize, setting| {
+            Setting(settings[party].iter().position(|&own| own == setting).unwrap_or(0) as u16)
+        };
         let arranged = moved(spec, &Scenario::new(&shape)?, place)?.with_measurements(measurements)?;
         Ok(Self { ideal: Ideal::of(&arranged)?, spec: arranged, given: Some((spec.clone(), settings)) })
     }
@@ -107,7 +131,8 @@ impl Arrangement {
 /// For each party the two real settings that are nearest to orthogonal, and the sum of their overlaps.
 fn best_pairs(real: &RealIdeal) -> Option<(f64, Vec<[usize; 2]>)> {
     let of_party = |own: &Vec<Vec<Matrix>>| {
-        let axes: Vec<_> = own.iter().map(|setting| bloch(setting).filter(|axis| axis[1].abs() < SAME)).collect();
+        let axes: Vec<_> =
+            own.iter().map(|setting| bloch(setting).filter(|axis| axis[1].abs() < SAME)).collect();
         let pairs = (0..axes.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
         let overlaps = pairs.filter_map(|pair| {
             let (first, second) = axes[pair[0]].zip(axes[pair[1]])?;
@@ -122,15 +147,25 @@ fn best_pairs(real: &RealIdeal) -> Option<(f64, Vec<[usize; 2]>)> {
 /// The inequality, the side constraints and the target in another scenario of observables.
 fn moved(spec: &Spec, scenario: &Scenario, place: impl Fn(usize, Setting) -> Setting) -> Result<Spec> {
     let expression = |expression: &Expression| -> Result<Expression> {
-        let letter = |(party, letter): (usize, Option<Letter>)| letter.map(|own| Letter::observable(place(party, own.setting)));
+        let letter = |(party, letter): (usize, Option<Letter>)| {
+            letter.map(|own| Letter::observable(place(party, own.setting)))
+        };
         let terms = expression.expanded_terms()?.into_iter();
-        let terms = terms.map(|(term, value)| (term.into_iter().enumerate().map(letter).collect(), value.clone()));
+        let terms =
+            terms.map(|(term, value)| (term.into_iter().enumerate().map(letter).collect(), value.clone()));
         Ok(Expression::new(scenario.clone(), terms)?)
     };
-    let constraint = |given: &Constraint| Ok(Constraint { expression: expression(&given.expression)?, relation: given.relation });
+    let constraint = |given: &Constraint| {
+        Ok(Constraint { expression: expression(&given.expression)?, relation: given.relation })
+    };
     let bare = Spec::new(expression(spec.expression())?, spec.sense())?;
     let bare = bare.with_constraints(spec.constraints().iter().map(constraint).collect::<Result<_>>()?)?;
-    Ok(spec.state().cloned().into_iter().try_fold(bare, Spec::with_state)?.with_description(spec.description()))
+    Ok(spec
+        .state()
+        .cloned()
+        .into_iter()
+        .try_fold(bare, Spec::with_state)?
+        .with_description(spec.description()))
 }
 
 /// A symmetry of the arranged spec in a scenario that has its settings at these places, and more.
@@ -139,10 +174,14 @@ fn extended(symmetry: &Symmetry, scenario: &Scenario, settings: &[Vec<Setting>])
     let mut extended = symmetry.clone();
     for (party, (map, own)) in extended.alignment.iter_mut().zip(settings).enumerate() {
         let mut unused = own.len() as i32 + 1..;
-        let image = |setting| own.iter().position(|&used| used == setting).map(|place| map.0[place]).or_else(|| unused.next());
+        let image = |setting| {
+            own.iter().position(|&used| used == setting).map(|place| map.0[place]).or_else(|| unused.next())
+        };
         *map = LetterMap(scenario.settings(Party(party)).filter_map(image).collect());
     }
-    for ((_, map), class) in extended.relabellings.iter_mut().flat_map(|g| g.iter_mut().zip(&symmetry.classes)) {
+    for ((_, map), class) in
+        extended.relabellings.iter_mut().flat_map(|g| g.iter_mut().zip(&symmetry.classes))
+    {
         map.0.extend(map.0.len() as i32 + 1..=count(class[0]));
     }
     extended

@@ -30,7 +30,13 @@ pub(super) trait Bounding: Send + Sync {
     fn at(&self, excess: f64) -> Result<Program>;
 
     /// The line of a given slope that a solution proves, and its certificate.
-    fn proof(&self, program: &Program, solution: &Solution, slope: Surd, value: &Surd) -> Result<(Line, Certificate)>;
+    fn proof(
+        &self,
+        program: &Program,
+        solution: &Solution,
+        slope: Surd,
+        value: &Surd,
+    ) -> Result<(Line, Certificate)>;
 
     /// The same program with no symmetry used, unless it is that already.
     fn without_symmetry(&self, _settings: &SolveOptions) -> Result<Option<Arc<dyn Bounding>>> {
@@ -92,7 +98,8 @@ impl Premises<'_> {
             extraction: self.extraction,
             multipliers: (!idle).then(|| multipliers.into_iter().map(Number).collect()),
         };
-        let certificate = Certificate::new(self.spec, claim, self.symmetry.clone(), self.rows.clone(), factors);
+        let certificate =
+            Certificate::new(self.spec, claim, self.symmetry.clone(), self.rows.clone(), factors);
         Ok((Line { slope, intercept, proven: true }, certificate))
     }
 }

@@ -105,7 +105,8 @@ impl<'a> FidelityOptions<'a> {
 }
 
 impl ExtractionChoice {
-    const ALL: [Self; 6] = [Self::Swap, Self::SwapReversed, Self::Mixed, Self::Optimised, Self::Kraus, Self::Best];
+    const ALL: [Self; 6] =
+        [Self::Swap, Self::SwapReversed, Self::Mixed, Self::Optimised, Self::Kraus, Self::Best];
 
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {

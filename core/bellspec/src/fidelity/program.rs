@@ -50,7 +50,8 @@ impl FidelityProgram {
     pub fn prove(&self, dual: Dual, slope: Surd, value: &Surd) -> Result<(Line, Certificate)> {
         let (layout, extraction) = (&self.plan.layout, AnyExtraction::Qubits(self.plan.extraction.clone()));
         let (spec, relaxation) = (&self.spec, &self.relaxation);
-        Premises { spec, relaxation, symmetry: &layout.symmetry, rows: &layout.rows, extraction }.prove(dual, slope, value)
+        Premises { spec, relaxation, symmetry: &layout.symmetry, rows: &layout.rows, extraction }
+            .prove(dual, slope, value)
     }
 }
 
@@ -72,7 +73,13 @@ impl Bounding for FidelityProgram {
         Program::new(self.relaxation.blocks(), self.fidelity.clone(), bell, &self.given)
     }
 
-    fn proof(&self, program: &Program, solution: &Solution, slope: Surd, value: &Surd) -> Result<(Line, Certificate)> {
+    fn proof(
+        &self,
+        program: &Program,
+        solution: &Solution,
+        slope: Surd,
+        value: &Surd,
+    ) -> Result<(Line, Certificate)> {
         self.prove(self.dual(program, solution), slope, value)
     }
 }

@@ -17,14 +17,14 @@ use crate::program::{Normalised, Program, SolveOptions};
 use crate::{Error, Expression, Ideal, Reduction, Result, Sense, Setting, Spec, Surd};
 
 pub(super) struct Qubits {
-    pub fixed: Vec<Arc<QubitProgram>>,
+    pub fixed: Vec<Arc<dyn Bounding>>,
     /// The search for an extraction, and the program of `mixed`, from which it starts.
     optimiser: Option<(Optimiser, FidelityPlan)>,
     arrangement: Arc<Arrangement>,
 }
 
 /// A program for the arranged spec, whose results are for the spec as it was given.
-pub(super) struct QubitProgram {
+struct QubitProgram {
     program: FidelityProgram,
     arrangement: Arc<Arrangement>,
     reduction: Reduction,
@@ -55,7 +55,7 @@ impl Qubits {
         }
         // Among several, the choice is made with symmetry.
         let is_plain = plans.len() == 1 && optimiser.is_none() && !options.settings.symmetry;
-        let build = |plan| QubitProgram::new(&arrangement, plan, is_plain, &options.settings);
+        let build = |plan| QubitProgram::build(&arrangement, plan, is_plain, &options.settings);
         let fixed = plans.into_iter().map(build).collect::<Result<_>>()?;
         Ok((Self { fixed, optimiser, arrangement }, omissions))
     }
@@ -75,12 +75,17 @@ impl Qubits {
             _ => self.goal_with_constraints(mixed, value, settings)?,
         };
         let plan = optimiser.plan(target, &goal, at, settings.progress)?;
-        Ok(QubitProgram::new(&self.arrangement, plan, false, settings)?)
+        QubitProgram::build(&self.arrangement, plan, false, settings)
     }
 
     /// The search knows one expression only. So it gets slope·B + Σ λₖCₖ, with the weights that the side
     /// constraints have for `mixed`, and the least value that this can take.
-    fn goal_with_constraints(&self, mixed: &FidelityPlan, value: &Admitted, settings: &SolveOptions) -> Result<(Goal, f64)> {
+    fn goal_with_constraints(
+        &self,
+        mixed: &FidelityPlan,
+        value: &Admitted,
+        settings: &SolveOptions,
+    ) -> Result<(Goal, f64)> {
         let Arrangement { spec, ideal, .. } = &*self.arrangement;
         let mixed = FidelityProgram::new(spec, mixed.clone(), settings)?;
         let program = mixed.at(value.interior)?;
@@ -113,7 +118,12 @@ fn optimiser(
 }
 
 impl QubitProgram {
-    fn new(arrangement: &Arc<Arrangement>, plan: FidelityPlan, is_plain: bool, settings: &SolveOptions) -> Result<Arc<Self>> {
+    fn build(
+        arrangement: &Arc<Arrangement>,
+        plan: FidelityPlan,
+        is_plain: bool,
+        settings: &SolveOptions,
+    ) -> Result<Arc<dyn Bounding>> {
         let plan = if is_plain { plan.plain(&arrangement.spec)? } else { plan };
         let program = FidelityProgram::new(&arrangement.spec, plan, settings)?;
         let reduction = match arrangement.restored(&program.plan.layout.symmetry)? {
@@ -141,7 +151,13 @@ impl Bounding for QubitProgram {
         self.program.at(excess)
     }
 
-    fn proof(&self, program: &Program, solution: &Solution, slope: Surd, value: &Surd) -> Result<(Line, Certificate)> {
+    fn proof(
+        &self,
+        program: &Program,
+        solution: &Solution,
+        slope: Surd,
+        value: &Surd,
+    ) -> Result<(Line, Certificate)> {
         let (line, certificate) = self.program.proof(program, solution, slope, value)?;
         Ok(match self.arrangement.restored(&self.program.plan.layout.symmetry)? {
             Some((spec, symmetry)) => (line, certificate.extended(&spec, symmetry)),
@@ -150,7 +166,7 @@ impl Bounding for QubitProgram {
     }
 
     fn without_symmetry(&self, settings: &SolveOptions) -> Result<Option<Arc<dyn Bounding>>> {
-        let plain = || Ok(Self::new(&self.arrangement, self.program.plan.clone(), true, settings)? as _);
+        let plain = || Self::build(&self.arrangement, self.program.plan.clone(), true, settings);
         (!self.is_plain).then(plain).transpose()
     }
 }

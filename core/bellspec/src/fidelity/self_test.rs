@@ -89,9 +89,7 @@ impl<'a> SelfTest<'a> {
 
     /// The symmetry and the size of the program for each fixed extraction in use.
     pub fn reductions(&self) -> impl Iterator<Item = (ExtractionChoice, &Reduction)> {
-        let qubits = self.qubits.iter().flat_map(|qubits| &qubits.fixed).map(|program| program.reduction());
-        let choices = self.qubits.iter().flat_map(|qubits| &qubits.fixed).map(|program| program.choice());
-        choices.zip(qubits).chain(self.kraus.iter().map(|kraus| (ExtractionChoice::Kraus, kraus.reduction())))
+        self.fixed().map(|program| (program.choice(), program.reduction()))
     }
 
     /// The [ceiling](Self::try_ceiling) at a Bell value, or 1 where none is known.
@@ -120,7 +118,9 @@ impl<'a> SelfTest<'a> {
             true => self.best(&admitted)?.0,
             false => self.solve(&*self.chosen(&admitted)?, &admitted)?,
         };
-        bound.warnings.extend(self.omissions.iter().cloned());
+        bound.warnings.extend(
+            self.omissions.iter().chain(self.kraus.iter().flat_map(|kraus| &kraus.omissions)).cloned(),
+        );
         let from_value = (bound.line.slope.abs() * self.with_target.expression().reach()).to_f64();
         if from_value < NEAR_CEILING && !bound.is_trivial() {
             bound
@@ -161,8 +161,8 @@ impl<'a> SelfTest<'a> {
 
     /// The program that proves the most, found without solving it where there is no choice.
     fn chosen(&self, value: &Admitted) -> Result<Arc<dyn Bounding>> {
-        let winner = match (self.fixed().as_slice(), self.searches(value).as_slice()) {
-            ([only], []) => only.clone(),
+        let winner = match (self.fixed().collect::<Vec<_>>().as_slice(), self.searches(value).as_slice()) {
+            ([only], []) => Arc::clone(only),
             ([], [search]) => search()?,
             _ => self.best(value)?.1,
         };
@@ -173,8 +173,8 @@ impl<'a> SelfTest<'a> {
         Ok(winner.without_symmetry(&self.options.settings)?.unwrap_or(winner))
     }
 
-    fn fixed(&self) -> Vec<Arc<dyn Bounding>> {
-        self.qubits.iter().flat_map(|qubits| &qubits.fixed).map(|program| program.clone() as _).collect()
+    fn fixed(&self) -> impl Iterator<Item = &Arc<dyn Bounding>> {
+        self.qubits.iter().flat_map(|qubits| &qubits.fixed).chain(self.kraus.iter().map(|kraus| &kraus.fixed))
     }
 
     /// The searches for an extraction that suits a value.
@@ -183,8 +183,8 @@ impl<'a> SelfTest<'a> {
         if let Some(qubits) = self.qubits.as_ref().filter(|qubits| qubits.optimises()) {
             searches.push(Box::new(move || qubits.optimised(value, settings)));
         }
-        if let Some(kraus) = &self.kraus {
-            searches.push(Box::new(move || kraus.program(value.interior, settings)));
+        if let Some(kraus) = self.kraus.as_ref().filter(|kraus| kraus.optimises()) {
+            searches.push(Box::new(move || kraus.optimised(value.interior, settings)));
         }
         searches
     }
@@ -194,7 +194,7 @@ impl<'a> SelfTest<'a> {
         let solved = |program: Arc<dyn Bounding>| Ok((self.solve(&*program, value)?, program));
         let mut best = None;
         for program in self.fixed() {
-            keep_higher(&mut best, solved(program)?);
+            keep_higher(&mut best, solved(program.clone())?);
         }
         let at_ceiling = |(bound, _): &(FidelityBound, _)| {
             bound.fidelity().to_f64() >= self.try_ceiling(&value.stated).unwrap_or(1.0) - NEAR_CEILING
@@ -299,7 +299,9 @@ fn extractions(
     let has_qubits = bloch_vectors(ideal, &used).is_some();
     // Jordan's lemma covers this case, and far more cheaply.
     let has_two_observables = has_qubits && used.iter().all(|own| own.len() <= 2);
-    let qubits = || Qubits::new(spec, ideal, &used, options).map(|(qubits, omissions)| (Some(qubits), None, omissions));
+    let qubits = || {
+        Qubits::new(spec, ideal, &used, options).map(|(qubits, omissions)| (Some(qubits), None, omissions))
+    };
     let kraus = |optional| Kraus::new(spec, ideal, &used, options, optional);
     match options.extraction {
         ExtractionChoice::Optimised | ExtractionChoice::Best if has_two_observables => qubits(),
@@ -307,12 +309,16 @@ fn extractions(
             (_, Err(Error::Cancelled)) => Err(Error::Cancelled),
             (Ok((qubits, _, omissions)), Ok(kraus)) => Ok((qubits, Some(kraus), omissions)),
             (Ok((qubits, _, mut omissions)), Err(reason)) => {
-                omissions.extend((options.effort > 0.0).then(|| format!("only fixed extractions were tried: {reason}")));
+                omissions.extend(
+                    (options.effort > 0.0).then(|| format!("only fixed extractions were tried: {reason}")),
+                );
                 Ok((qubits, None, omissions))
             }
             (Err(_), found) => Ok((None, Some(found.or_else(|_| kraus(false))?), Vec::new())),
         },
-        ExtractionChoice::Optimised | ExtractionChoice::Best | ExtractionChoice::Kraus => Ok((None, Some(kraus(false)?), Vec::new())),
+        ExtractionChoice::Optimised | ExtractionChoice::Best | ExtractionChoice::Kraus => {
+            Ok((None, Some(kraus(false)?), Vec::new()))
+        }
         _ => qubits(),
     }
 }

@@ -22,14 +22,17 @@ impl Characters {
     /// A numbering for each party and setting.
     pub fn for_group(group: &Group) -> Vec<Vec<Self>> {
         let labels = &group.labels;
-        let mut chosen: Vec<Vec<Self>> = labels.settings.iter().map(|own| vec![Self(Vec::new()); own.len()]).collect();
+        let mut chosen: Vec<Vec<Self>> =
+            labels.settings.iter().map(|own| vec![Self(Vec::new()); own.len()]).collect();
         for (party, setting) in labels.all_settings() {
             let count = labels.outcomes(party, setting);
             if count <= 4 {
                 chosen[party][setting] = Self((0..count).collect());
             } else if chosen[party][setting].0.is_empty() {
-                let images: Vec<_> = group.elements.iter().map(|g| labels.setting_image(g, party, setting)).collect();
-                let own = images.iter().filter(|(to, _)| *to == (party, setting)).map(|(_, outcomes)| outcomes);
+                let images: Vec<_> =
+                    group.elements.iter().map(|g| labels.setting_image(g, party, setting)).collect();
+                let own =
+                    images.iter().filter(|(to, _)| *to == (party, setting)).map(|(_, outcomes)| outcomes);
                 let best = Self::best(count, &own.collect());
                 for ((party, setting), outcomes) in images.iter().rev() {
                     let mut moved = best.clone();
@@ -52,12 +55,14 @@ impl Characters {
         candidates.push((0..count).collect());
         if count <= MOST_TRIED {
             candidates.extend((1..count).fold(vec![vec![0]], |shorter: Vec<Vec<usize>>, number| {
-                let inserted = |list: &Vec<usize>, place: usize| [&list[..place], &[number], &list[place..]].concat();
+                let inserted =
+                    |list: &Vec<usize>, place: usize| [&list[..place], &[number], &list[place..]].concat();
                 shorter.iter().flat_map(|list| (1..=number).map(move |place| inserted(list, place))).collect()
             }));
         }
         candidates.sort();
-        let affine = |own: &Self| permutations.iter().filter(|outcomes| own.image(1, outcomes, own).is_some()).count();
+        let affine =
+            |own: &Self| permutations.iter().filter(|outcomes| own.image(1, outcomes, own).is_some()).count();
         candidates.into_iter().map(Self).rev().max_by_key(affine).unwrap_or(Self(Vec::new()))
     }
 
@@ -85,8 +90,11 @@ impl Characters {
     /// The character of `to`, and its factor, that a character becomes when each outcome goes to its image.
     pub fn image(&self, power: usize, outcomes: &[usize], to: &Self) -> Option<(usize, Complex64)> {
         (1..self.count()).find_map(|other| {
-            let ratio = |outcome: usize| self.value(power, outcome) * to.value(other, outcomes[outcome]).conj();
-            (1..self.count()).all(|outcome| (ratio(outcome) - ratio(0)).norm_sqr() < 1e-12).then(|| (other, ratio(0)))
+            let ratio =
+                |outcome: usize| self.value(power, outcome) * to.value(other, outcomes[outcome]).conj();
+            (1..self.count())
+                .all(|outcome| (ratio(outcome) - ratio(0)).norm_sqr() < 1e-12)
+                .then(|| (other, ratio(0)))
         })
     }
 }

@@ -27,7 +27,10 @@ impl Gram {
 
     /// The real symmetric matrix with these entries.
     pub fn real(order: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
-        Self { order, entries: (0..order * order).map(|place| entry(place / order, place % order).into()).collect() }
+        Self {
+            order,
+            entries: (0..order * order).map(|place| entry(place / order, place % order).into()).collect(),
+        }
     }
 
     pub fn at(&self, row: usize, column: usize) -> Complex64 {
@@ -70,16 +73,23 @@ pub(crate) fn meet_targets(terms: &[(u32, u32, f64)], values: &mut [f64], target
     let count = values.len();
     let backward = |weights: &[f64]| {
         let mut change = vec![0.0; count];
-        terms.iter().for_each(|&(row, place, factor)| change[place as usize] += factor * weights[row as usize]);
+        terms
+            .iter()
+            .for_each(|&(row, place, factor)| change[place as usize] += factor * weights[row as usize]);
         change
     };
     let dot = |left: &[f64], right: &[f64]| left.iter().zip(right).map(|(l, r)| l * r).sum::<f64>();
     let mut sizes = vec![0.0; targets.len()];
     terms.iter().for_each(|&(row, _, factor)| sizes[row as usize] += factor * factor);
     let scaled = |residual: &[f64]| -> Vec<f64> {
-        residual.iter().zip(&sizes).map(|(entry, &size)| if size > 1e-20 { entry / size } else { 0.0 }).collect()
+        residual
+            .iter()
+            .zip(&sizes)
+            .map(|(entry, &size)| if size > 1e-20 { entry / size } else { 0.0 })
+            .collect()
     };
-    let mut residual: Vec<_> = targets.iter().zip(forward(values)).map(|(target, sum)| target - sum).collect();
+    let mut residual: Vec<_> =
+        targets.iter().zip(forward(values)).map(|(target, sum)| target - sum).collect();
     let (mut direction, mut total) = (scaled(&residual), vec![0.0; count]);
     let mut size = dot(&residual, &direction);
     // Below this the residual is the rounding of the sums, which no change can remove.

@@ -63,7 +63,12 @@ impl Labels {
     }
 
     /// The setting to which an element takes a setting, and the image of each of its outcomes.
-    pub fn setting_image(&self, element: &Element, party: usize, setting: usize) -> ((usize, usize), Vec<usize>) {
+    pub fn setting_image(
+        &self,
+        element: &Element,
+        party: usize,
+        setting: usize,
+    ) -> ((usize, usize), Vec<usize>) {
         let (to, image, _) = self.image(element, (party, setting, 0));
         let outcomes = (0..self.outcomes(party, setting)).map(|a| self.image(element, (party, setting, a)).2);
         ((to, image), outcomes.collect())
@@ -71,7 +76,8 @@ impl Labels {
 
     /// An element in words, such as `relabel A1 -> B2 (outcomes 1 2 0)`.
     pub fn describe(&self, element: &Element) -> String {
-        let name = |(party, setting): (usize, usize)| format!("{}{}", Party(party), self.settings[party][setting]);
+        let name =
+            |(party, setting): (usize, usize)| format!("{}{}", Party(party), self.settings[party][setting]);
         let moves = self.all_settings().filter_map(|from| {
             let (to, outcomes) = self.setting_image(element, from.0, from.1);
             let texts: Vec<_> = outcomes.iter().map(usize::to_string).collect();
@@ -126,7 +132,8 @@ impl Group {
         let mut seen: FxHashSet<_> = elements.iter().cloned().collect();
         while next < elements.len() {
             for generator in &generators {
-                let product: Element = elements[next].iter().map(|&point| generator[usize::from(point)]).collect();
+                let product: Element =
+                    elements[next].iter().map(|&point| generator[usize::from(point)]).collect();
                 if seen.insert(product.clone()) {
                     if elements.len() == MAX_ORDER || !allowed(&product) {
                         return;

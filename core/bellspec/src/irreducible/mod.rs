@@ -52,7 +52,10 @@ impl Symmetries {
     /// The elements of a group that permute unitary letters.
     pub fn new(group: &Group) -> Result<Self> {
         let unitaries = Unitaries::for_group(group)?;
-        Ok(Self::with_letters(group.subgroup(|element| Action::new(&unitaries, element).is_some()), unitaries))
+        Ok(Self::with_letters(
+            group.subgroup(|element| Action::new(&unitaries, element).is_some()),
+            unitaries,
+        ))
     }
 
     fn with_letters(group: Group, unitaries: Vec<Unitaries>) -> Self {
@@ -63,7 +66,10 @@ impl Symmetries {
     /// The elements that pass a test.
     pub fn subgroup(&self, mut passes: impl FnMut(&Action) -> bool) -> Self {
         let mut actions = self.actions.iter();
-        Self::with_letters(self.group.subgroup(|_| actions.next().is_some_and(&mut passes)), self.unitaries.clone())
+        Self::with_letters(
+            self.group.subgroup(|_| actions.next().is_some_and(&mut passes)),
+            self.unitaries.clone(),
+        )
     }
 
     pub fn labels(&self) -> &Labels {
@@ -72,7 +78,8 @@ impl Symmetries {
 
     /// The moments of the strategies that the group leaves alone, with none met yet.
     pub fn moments(&self) -> Moments {
-        let generators = self.group.generators.iter().filter_map(|element| Action::new(&self.unitaries, element));
+        let generators =
+            self.group.generators.iter().filter_map(|element| Action::new(&self.unitaries, element));
         Moments::new(&self.unitaries, generators.collect())
     }
 }
@@ -102,7 +109,11 @@ struct Part {
 
 impl Decomposition {
     /// Splits the moment matrix of some sectors, which the group must permute.
-    pub fn new(symmetries: Symmetries, sectors: impl IntoIterator<Item = Sector>, progress: &dyn Progress) -> Result<Self> {
+    pub fn new(
+        symmetries: Symmetries,
+        sectors: impl IntoIterator<Item = Sector>,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
         progress.stage("building the relaxation", None);
         let moments = symmetries.moments();
         let mut whole = Self { symmetries, moments, blocks: Vec::new(), parts: Vec::new(), rows: 0 };
@@ -127,7 +138,11 @@ impl Decomposition {
             let mut entries = Vec::new();
             for (row, column) in (0..rows.len()).flat_map(|row| (0..=row).map(move |column| (row, column))) {
                 for &(left, p) in &rows[row].seed {
-                    for &(right, q) in rows[column].vector.iter().filter(|(right, _)| part.charges[*right] == part.charges[left]) {
+                    for &(right, q) in rows[column]
+                        .vector
+                        .iter()
+                        .filter(|(right, _)| part.charges[*right] == part.charges[left])
+                    {
                         products.visit(left, right, &mut |words, factor| match self.moments.meet(words) {
                             Ok(value) => value.iter().for_each(|(variable, own)| {
                                 *sums.entry(*variable).or_default() += (p.conj() * q * factor * own).re;
@@ -155,7 +170,8 @@ impl Decomposition {
     /// A rough time for one solve.
     pub fn seconds(&self) -> f64 {
         let shapes: Vec<_> = self.blocks.iter().map(|block| BlockShape::Dense(block.order)).collect();
-        Cost::estimate(self.variables(), &shapes, self.blocks.iter().map(|block| block.entries.len()).sum()).seconds
+        Cost::estimate(self.variables(), &shapes, self.blocks.iter().map(|block| block.entries.len()).sum())
+            .seconds
     }
 
     /// Adds `weight` times a product of a certificate's words to a form. It fails if a moment is outside the matrix.
@@ -164,12 +180,17 @@ impl Decomposition {
         let sums = words.iter().zip(&self.symmetries.unitaries).map(|(word, letters)| letters.expanded(word));
         let sums = sums.collect::<Option<Vec<_>>>().ok_or_else(outside)?;
         let (mut unmet, mut inside) = (self.symmetries.moments(), true);
-        multiply_out(&sums.iter().collect::<Vec<_>>(), weight.into(), &mut Vec::new(), &mut |words, factor| {
-            match self.moments.find(words) {
-                Some(value) => value.iter().for_each(|(variable, own)| form[*variable as usize] += (factor * own).re),
+        multiply_out(
+            &sums.iter().collect::<Vec<_>>(),
+            weight.into(),
+            &mut Vec::new(),
+            &mut |words, factor| match self.moments.find(words) {
+                Some(value) => {
+                    value.iter().for_each(|(variable, own)| form[*variable as usize] += (factor * own).re)
+                }
                 None => inside &= unmet.meet(words).is_ok_and(|value| value[0].1 == Complex64::ZERO),
-            }
-        });
+            },
+        );
         inside.then_some(()).ok_or_else(outside)
     }
 
@@ -198,12 +219,15 @@ impl Decomposition {
 
 impl Part {
     fn new(sector: Sector, symmetries: &Symmetries) -> Self {
-        let permutations: Vec<_> = sector.permutations(symmetries.labels(), symmetries.actions.iter()).flatten().collect();
+        let permutations: Vec<_> =
+            sector.permutations(symmetries.labels(), symmetries.actions.iter()).flatten().collect();
         let is_diagonal = |images: &&Sparse| images.iter().enumerate().all(|(row, image)| image.0 == row);
         let diagonal: Vec<_> = permutations.iter().filter(is_diagonal).collect();
         let mut numbers = FxHashMap::default();
         let charge = |row: usize| {
-            let rounded = |images: &&Sparse| [images[row].1.re, images[row].1.im].map(|part| (part * 1e4).round() as i32);
+            let rounded = |images: &&Sparse| {
+                [images[row].1.re, images[row].1.im].map(|part| (part * 1e4).round() as i32)
+            };
             let next = numbers.len();
             *numbers.entry(diagonal.iter().map(rounded).collect::<Vec<_>>()).or_insert(next)
         };

@@ -64,7 +64,9 @@ impl Moments {
                 let (image, factor) = generator.product(&member);
                 (image, own.map(|part| part * factor.conj()))
             });
-            for (image, value) in [each(Unitaries::adjoint), each(Unitaries::conjugate)].into_iter().chain(moved) {
+            for (image, value) in
+                [each(Unitaries::adjoint), each(Unitaries::conjugate)].into_iter().chain(moved)
+            {
                 let place = *places.entry(image).or_insert_with_key(|image| {
                     orbit.push((image.clone(), value));
                     orbit.len() - 1
@@ -98,7 +100,12 @@ fn free_directions([a, b, c]: [f64; 3]) -> Vec<[f64; 2]> {
 }
 
 /// Hands each term of a product of one sum from each party to `visit`.
-pub(crate) fn multiply_out(sums: &[&Sum], factor: Complex64, words: &mut Vec<Word>, visit: &mut dyn FnMut(&[Word], Complex64)) {
+pub(crate) fn multiply_out(
+    sums: &[&Sum],
+    factor: Complex64,
+    words: &mut Vec<Word>,
+    visit: &mut dyn FnMut(&[Word], Complex64),
+) {
     let Some((first, rest)) = sums.split_first() else { return visit(words, factor) };
     for &(word, coefficient) in *first {
         words.push(word);

@@ -68,7 +68,8 @@ impl Proof {
                         part,
                         phases: factors.into_iter().enumerate().map(|term| vec![term]).collect(),
                         copies: (seen.len() - before, all.actions.len() / permutations.len()),
-                        changes: changes.ok_or_else(|| Error::Failed("the rows leave out shorter words".into()))?,
+                        changes: changes
+                            .ok_or_else(|| Error::Failed("the rows leave out shorter words".into()))?,
                         blocks,
                     });
                     within(proof.rows.triangle_size(), MAX_FACTOR_ENTRIES, "numbers in its proof")?;
@@ -80,29 +81,47 @@ impl Proof {
 
     fn add_rows(&mut self, sector: &Sector, blocks: &[Vec<usize>], all: &Symmetries) {
         let mut numbers = Vec::new();
-        for ((space, letters), known) in sector.spaces.iter().zip(&all.unitaries).zip(&mut self.rows.operators) {
+        for ((space, letters), known) in
+            sector.spaces.iter().zip(&all.unitaries).zip(&mut self.rows.operators)
+        {
             let number = |operator: Operator| {
                 known.iter().position(|other| *other == operator).unwrap_or_else(|| {
                     known.push(operator);
                     known.len() - 1
                 }) as u32
             };
-            numbers.push(space.in_letters(letters).unwrap_or_default().0.into_iter().map(number).collect::<Vec<_>>());
+            numbers.push(
+                space.in_letters(letters).unwrap_or_default().0.into_iter().map(number).collect::<Vec<_>>(),
+            );
         }
         let row = |&row: &usize| {
-            vec![(1, sector.rows[row].iter().zip(&numbers).map(|(&place, own)| vec![vec![own[place]]]).collect())]
+            vec![(
+                1,
+                sector.rows[row].iter().zip(&numbers).map(|(&place, own)| vec![vec![own[place]]]).collect(),
+            )]
         };
         self.rows.blocks.extend(blocks.iter().map(|rows| rows.iter().map(row).collect()));
     }
 
     /// The factors of `weight` times the squares in `dual`, which should add up to `target` but for a constant.
-    pub fn factors(&self, whole: &Decomposition, dual: &[BlockMatrix], target: &Form, weight: f64) -> Vec<Factor> {
+    pub fn factors(
+        &self,
+        whole: &Decomposition,
+        dual: &[BlockMatrix],
+        target: &Form,
+        weight: f64,
+    ) -> Vec<Factor> {
         let grams = corrected(whole, averaged(whole, dual), target);
-        let in_letters = |image: &Image, gram: Gram| image.changes.iter().fold(gram, |gram, change| gram.rewritten(change));
+        let in_letters = |image: &Image, gram: Gram| {
+            image.changes.iter().fold(gram, |gram, change| gram.rewritten(change))
+        };
         let written: Vec<_> = (self.images.iter())
             .map(|image| {
                 let gram = &grams[image.part];
-                (in_letters(image, gram.rewritten(&image.phases)), in_letters(image, Gram::identity(gram.order)))
+                (
+                    in_letters(image, gram.rewritten(&image.phases)),
+                    in_letters(image, Gram::identity(gram.order)),
+                )
             })
             .collect();
         // The squares of all rows of all sectors add up to a constant, so a shift costs only that.
@@ -112,15 +131,19 @@ impl Proof {
                 image.blocks.iter().map(move |rows| {
                     let mut matrix = BlockMatrix::zeros(BlockShape::Dense(rows.len()));
                     for (i, j) in (0..rows.len()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-                        let entry = gram.at(rows[i], rows[j]).re / all + shift * identity.at(rows[i], rows[j]).re;
+                        let entry =
+                            gram.at(rows[i], rows[j]).re / all + shift * identity.at(rows[i], rows[j]).re;
                         matrix.set(i, j, own * entry);
                     }
                     matrix
                 })
             })
         };
-        let definite = SHIFTS.into_iter().find_map(|shift| shifted(shift).map(|matrix| matrix.definite_factor()).collect());
-        let factors: Vec<_> = definite.unwrap_or_else(|| shifted(0.0).map(|matrix| matrix.factor()).collect());
+        let definite = SHIFTS
+            .into_iter()
+            .find_map(|shift| shifted(shift).map(|matrix| matrix.definite_factor()).collect());
+        let factors: Vec<_> =
+            definite.unwrap_or_else(|| shifted(0.0).map(|matrix| matrix.factor()).collect());
         factors.iter().map(|rows| integer_factor(rows)).collect()
     }
 }
@@ -164,7 +187,9 @@ fn corrected(whole: &Decomposition, mut grams: Vec<Gram>, target: &Form) -> Vec<
             });
             for (variable, sum) in super::merged(sums).into_iter().filter(|(variable, _)| *variable > 0) {
                 let parts = [(values.len(), sum.re), (values.len() + 1, -sum.im)].into_iter();
-                terms.extend(parts.filter(|part| part.1 != 0.0).map(|(place, part)| (variable, place as u32, part)));
+                terms.extend(
+                    parts.filter(|part| part.1 != 0.0).map(|(place, part)| (variable, place as u32, part)),
+                );
             }
             let entry = grams[number].at(row, column) * scale;
             values.extend([entry.re, entry.im]);
@@ -174,7 +199,8 @@ fn corrected(whole: &Decomposition, mut grams: Vec<Gram>, target: &Form) -> Vec<
     meet_targets(&terms, &mut values, target);
     for (&(number, row, column, scale), parts) in places.iter().zip(values.chunks(2)) {
         let (gram, entry) = (&mut grams[number], Complex64::new(parts[0], parts[1]) / scale);
-        (gram.entries[row * gram.order + column], gram.entries[column * gram.order + row]) = (entry, entry.conj());
+        (gram.entries[row * gram.order + column], gram.entries[column * gram.order + row]) =
+            (entry, entry.conj());
     }
     grams
 }
@@ -206,7 +232,9 @@ fn relabelling(all: &Symmetries, element: &Element) -> Option<Relabelling> {
     let labels = all.labels();
     let unused = |party: usize| {
         let alphabet = &all.unitaries[party].alphabet;
-        alphabet.numbers().filter(move |&number| !labels.settings[party].contains(&alphabet.letter(number).setting))
+        alphabet
+            .numbers()
+            .filter(move |&number| !labels.settings[party].contains(&alphabet.letter(number).setting))
     };
     let of_party = |party: Party| {
         let to = labels.party_image(element, party.0);

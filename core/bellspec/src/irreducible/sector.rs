@@ -31,7 +31,9 @@ impl Sector {
             Space { party, projector: None, words }
         };
         let spaces: Vec<_> = (0..rows[0].len()).map(space).collect();
-        let places = |row: &Vec<Word>| row.iter().zip(&spaces).map(|(&word, own)| own.place(word).unwrap_or(0)).collect();
+        let places = |row: &Vec<Word>| {
+            row.iter().zip(&spaces).map(|(&word, own)| own.place(word).unwrap_or(0)).collect()
+        };
         Self { rows: rows.iter().map(places).collect(), spaces }
     }
 
@@ -70,14 +72,21 @@ impl Sector {
     ) -> impl Iterator<Item = Option<Sparse>> {
         let index = self.index();
         actions.map(move |action| {
-            let (image, factors) = (self.image_spaces(labels, action) == self.spaces).then(|| self.image(labels, action))?;
-            image.rows.iter().zip(factors).map(|(row, factor)| Some((*index.get(row.as_slice())?, factor))).collect()
+            let (image, factors) =
+                (self.image_spaces(labels, action) == self.spaces).then(|| self.image(labels, action))?;
+            image
+                .rows
+                .iter()
+                .zip(factors)
+                .map(|(row, factor)| Some((*index.get(row.as_slice())?, factor)))
+                .collect()
         })
     }
 
     /// The number of each row's conjugate.
     pub fn conjugates(&self, unitaries: &[Unitaries]) -> Vec<usize> {
-        let local: Vec<_> = self.spaces.iter().zip(unitaries).map(|(space, own)| space.conjugates(own)).collect();
+        let local: Vec<_> =
+            self.spaces.iter().zip(unitaries).map(|(space, own)| space.conjugates(own)).collect();
         let index = self.index();
         let conjugate = |row: &Vec<usize>| {
             let image: Vec<_> = row.iter().zip(&local).map(|(&place, own)| own[place]).collect();
@@ -114,12 +123,17 @@ pub(super) struct Products<'a> {
 
 impl<'a> Products<'a> {
     pub fn new(sector: &'a Sector, unitaries: &[Unitaries]) -> Self {
-        Self { sector, local: sector.spaces.iter().zip(unitaries).map(|(space, own)| space.products(own)).collect() }
+        Self {
+            sector,
+            local: sector.spaces.iter().zip(unitaries).map(|(space, own)| space.products(own)).collect(),
+        }
     }
 
     pub fn visit(&self, left: usize, right: usize, visit: &mut dyn FnMut(&[Word], Complex64)) {
         let Sector { spaces, rows } = self.sector;
-        let sum = |party: usize| &self.local[party][rows[left][party] * spaces[party].words.len() + rows[right][party]];
+        let sum = |party: usize| {
+            &self.local[party][rows[left][party] * spaces[party].words.len() + rows[right][party]]
+        };
         multiply_out(&(0..spaces.len()).map(sum).collect::<Vec<_>>(), Complex64::ONE, &mut Vec::new(), visit);
     }
 }

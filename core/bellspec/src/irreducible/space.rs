@@ -27,10 +27,16 @@ impl Space {
     /// The spaces whose products u†w are all the words of up to `degree` letters, but for those of odd length
     /// at an even degree.
     pub fn of_degree(party: usize, letters: &Unitaries, degree: usize) -> Vec<Self> {
-        let with = |projector: Option<(usize, usize)>| {
-            Self { party, projector, words: letters.words(degree / 2, projector.map(|(setting, _)| setting)) }
+        let with = |projector: Option<(usize, usize)>| Self {
+            party,
+            projector,
+            words: letters.words(degree / 2, projector.map(|(setting, _)| setting)),
         };
-        if degree.is_multiple_of(2) { vec![with(None)] } else { letters.outcomes().map(Some).map(with).collect() }
+        if degree.is_multiple_of(2) {
+            vec![with(None)]
+        } else {
+            letters.outcomes().map(Some).map(with).collect()
+        }
     }
 
     pub fn place(&self, word: Word) -> Option<usize> {
@@ -40,7 +46,9 @@ impl Space {
     /// The space that a relabelling makes of this one, and each word's place and factor there.
     pub fn image(&self, labels: &Labels, action: &Action) -> (Self, Sparse) {
         let images: Vec<_> = self.words.iter().map(|&word| action.word(self.party, word)).collect();
-        let projector = self.projector.map(|(setting, outcome)| labels.image(&action.element, (self.party, setting, outcome)));
+        let projector = self
+            .projector
+            .map(|(setting, outcome)| labels.image(&action.element, (self.party, setting, outcome)));
         let mut image = Self {
             party: action.parties[self.party].0,
             projector: projector.map(|(_, setting, outcome)| (setting, outcome)),
@@ -53,12 +61,18 @@ impl Space {
 
     /// The products u†w of all pairs of its operators, row by row.
     pub fn products(&self, letters: &Unitaries) -> Vec<Sum> {
-        let middle = self.projector.map_or(vec![(Word::ONE, Complex64::ONE)], |outcome| letters.projector(outcome));
+        let middle =
+            self.projector.map_or(vec![(Word::ONE, Complex64::ONE)], |outcome| letters.projector(outcome));
         let product = |left: Word, right: Word| {
-            let term = |&(word, factor)| (letters.product(letters.product(letters.adjoint(left), word), right), factor);
+            let term = |&(word, factor)| {
+                (letters.product(letters.product(letters.adjoint(left), word), right), factor)
+            };
             middle.iter().map(term).collect()
         };
-        self.words.iter().flat_map(|&left| self.words.iter().map(move |&right| product(left, right))).collect()
+        self.words
+            .iter()
+            .flat_map(|&left| self.words.iter().map(move |&right| product(left, right)))
+            .collect()
     }
 
     /// The place of each word's conjugate.
@@ -71,12 +85,19 @@ impl Space {
     pub fn in_letters(&self, letters: &Unitaries) -> Option<(Vec<Operator>, Vec<Sparse>)> {
         let (front, scale) = self.front(letters);
         let counterparts: Vec<_> = self.words.iter().map(|&word| letters.counterpart(word)).collect();
-        let operator = |word: &LetterWord| front.iter().map(|(factor, own)| (*factor, [own.as_slice(), word].concat())).collect();
+        let operator = |word: &LetterWord| {
+            front.iter().map(|(factor, own)| (*factor, [own.as_slice(), word].concat())).collect()
+        };
         let written = |&word: &Word| {
             let terms = self.written(letters, word).into_iter();
-            terms.map(|(word, factor)| Some((self.place(letters.with_counterpart(&word)?)?, factor * scale))).collect()
+            terms
+                .map(|(word, factor)| Some((self.place(letters.with_counterpart(&word)?)?, factor * scale)))
+                .collect()
         };
-        Some((counterparts.iter().map(operator).collect(), self.words.iter().map(written).collect::<Option<_>>()?))
+        Some((
+            counterparts.iter().map(operator).collect(),
+            self.words.iter().map(written).collect::<Option<_>>()?,
+        ))
     }
 
     /// The projector as a multiple of an integer operator.
@@ -122,7 +143,9 @@ pub(crate) fn real_basis(members: impl Iterator<Item = usize>, conjugates: &[usi
     let (real, imaginary) = (Complex64::from(FRAC_1_SQRT_2), Complex64::I * FRAC_1_SQRT_2);
     let vectors = |own: usize| match conjugates[own] {
         other if other == own => vec![vec![(own, Complex64::ONE)]],
-        other if other > own => vec![vec![(own, real), (other, real)], vec![(own, imaginary), (other, -imaginary)]],
+        other if other > own => {
+            vec![vec![(own, real), (other, real)], vec![(own, imaginary), (other, -imaginary)]]
+        }
         _ => Vec::new(),
     };
     members.flat_map(vectors).collect()

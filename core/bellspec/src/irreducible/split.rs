@@ -35,7 +35,8 @@ struct Orbit {
 pub(super) fn blocks(permutations: &[Sparse], conjugates: &[usize]) -> Vec<Vec<Row>> {
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let scale = (permutations.len() as f64).sqrt().recip();
-    let weights = [(); 2].map(|()| permutations.iter().map(|_| scale * random.random_range(-1.0..1.0)).collect::<Vec<_>>());
+    let weights = [(); 2]
+        .map(|()| permutations.iter().map(|_| scale * random.random_range(-1.0..1.0)).collect::<Vec<_>>());
     let (mut orbits, mut eigenvalues, mut done) = (Vec::new(), Vec::new(), vec![false; conjugates.len()]);
     for first in 0..conjugates.len() {
         let images = permutations.iter().flat_map(|images| [images[first].0, conjugates[images[first].0]]);
@@ -43,9 +44,11 @@ pub(super) fn blocks(permutations: &[Sparse], conjugates: &[usize]) -> Vec<Vec<R
         members.sort_unstable();
         if !members.is_empty() {
             let basis = real_basis(members.iter().copied(), conjugates);
-            let [own, other] = weights.each_ref().map(|weights| matrix(permutations, weights, &members, &basis));
+            let [own, other] =
+                weights.each_ref().map(|weights| matrix(permutations, weights, &members, &basis));
             let eigen = (&own + own.transpose()).symmetric_eigen();
-            eigenvalues.extend(eigen.eigenvalues.iter().enumerate().map(|(k, &value)| (value, orbits.len(), k)));
+            eigenvalues
+                .extend(eigen.eigenvalues.iter().enumerate().map(|(k, &value)| (value, orbits.len(), k)));
             let links = eigen.eigenvectors.transpose() * other * &eigen.eigenvectors;
             orbits.push(Orbit { basis, eigenvectors: eigen.eigenvectors, links });
         }
@@ -91,7 +94,8 @@ impl Orbit {
     /// Rows that span these eigenvectors. Pivoting picks the seeds, which keeps them far from dependent.
     fn rows(&self, eigenvectors: &[usize]) -> Vec<Row> {
         let order = self.basis.len();
-        let entry = |i, j| eigenvectors.iter().map(|&k| self.eigenvectors[(i, k)] * self.eigenvectors[(j, k)]).sum();
+        let entry =
+            |i, j| eigenvectors.iter().map(|&k| self.eigenvectors[(i, k)] * self.eigenvectors[(j, k)]).sum();
         let projector: DMatrix<f64> = DMatrix::from_fn(order, order, entry);
         let mut rest = projector.clone();
         let row = |_| {
@@ -99,9 +103,12 @@ impl Orbit {
             let largest = rest.diagonal().max();
             let pivot = (0..order).find(|&k| rest[(k, k)] > 0.999 * largest).unwrap_or(0);
             let column: Vec<_> = rest.column(pivot).iter().copied().collect();
-            rest = DMatrix::from_fn(order, order, |i, j| rest[(i, j)] - column[i] * column[j] / column[pivot]);
+            rest =
+                DMatrix::from_fn(order, order, |i, j| rest[(i, j)] - column[i] * column[j] / column[pivot]);
             let scale = projector[(pivot, pivot)].sqrt().recip();
-            let scaled = |k: usize, weight: f64| self.basis[k].iter().map(move |&(row, factor)| (row, factor * weight * scale));
+            let scaled = |k: usize, weight: f64| {
+                self.basis[k].iter().map(move |&(row, factor)| (row, factor * weight * scale))
+            };
             let vector = merged((0..order).flat_map(|k| scaled(k, projector[(k, pivot)])).collect());
             Row { seed: scaled(pivot, 1.0).collect(), vector }
         };

@@ -71,7 +71,10 @@ impl Unitaries {
                 letters.extend((1..own.count()).map(|power| (setting, power)));
             }
             if letters.len() > usize::from(u8::MAX) {
-                return Err(Error::TooLarge(format!("party {} has more than 255 measurement operators", Party(party))));
+                return Err(Error::TooLarge(format!(
+                    "party {} has more than 255 measurement operators",
+                    Party(party)
+                )));
             }
             let alphabet = Alphabet::new(&group.labels.scenario, Party(party));
             Ok(Self { party, labels: group.labels.clone(), characters, letters, first, alphabet })
@@ -97,11 +100,17 @@ impl Unitaries {
     }
 
     pub fn product(&self, left: Word, right: Word) -> Word {
-        right.letters().fold(left, |word, letter| self.times(word, self.letters[letter].0, self.letters[letter].1))
+        right
+            .letters()
+            .fold(left, |word, letter| self.times(word, self.letters[letter].0, self.letters[letter].1))
     }
 
     pub fn sum_product(&self, left: &Sum, right: &Sum) -> Sum {
-        merged(left.iter().flat_map(|&(u, p)| right.iter().map(move |&(w, q)| (self.product(u, w), p * q))).collect())
+        merged(
+            left.iter()
+                .flat_map(|&(u, p)| right.iter().map(move |&(w, q)| (self.product(u, w), p * q)))
+                .collect(),
+        )
     }
 
     fn inverted(&self, letters: impl Iterator<Item = usize>) -> Word {
@@ -122,7 +131,9 @@ impl Unitaries {
 
     pub fn projector(&self, (setting, outcome): (usize, usize)) -> Sum {
         let own = &self.characters[setting];
-        let term = |power| (self.times(Word::ONE, setting, power), own.value(power, outcome).conj() / own.count() as f64);
+        let term = |power| {
+            (self.times(Word::ONE, setting, power), own.value(power, outcome).conj() / own.count() as f64)
+        };
         (0..own.count()).map(term).collect()
     }
 
@@ -132,7 +143,9 @@ impl Unitaries {
         while let Some(&word) = words.get(next).filter(|word| word.len() < length) {
             next += 1;
             let last = word.split_last().map_or(after, |(_, letter)| Some(self.letters[letter].0));
-            words.extend((0..self.letters.len()).filter(|&k| Some(self.letters[k].0) != last).map(|k| word.then(k)));
+            words.extend(
+                (0..self.letters.len()).filter(|&k| Some(self.letters[k].0) != last).map(|k| word.then(k)),
+            );
         }
         words
     }
@@ -141,7 +154,10 @@ impl Unitaries {
     pub fn word_count(&self, length: usize) -> f64 {
         let (mut total, mut all, mut by_last) = (1.0, 1.0, vec![0.0; self.characters.len()]);
         for _ in 0..length {
-            by_last.iter_mut().zip(&self.characters).for_each(|(ending, own)| *ending = (all - *ending) * (own.count() - 1) as f64);
+            by_last
+                .iter_mut()
+                .zip(&self.characters)
+                .for_each(|(ending, own)| *ending = (all - *ending) * (own.count() - 1) as f64);
             all = by_last.iter().sum();
             total += all;
         }
@@ -159,7 +175,8 @@ impl Unitaries {
 
     /// The number that a certificate has for the letter of an outcome.
     pub fn number(&self, (setting, outcome): (usize, usize)) -> u16 {
-        self.alphabet.number(Letter { setting: self.labels.settings[self.party][setting], outcome: outcome as u8 })
+        self.alphabet
+            .number(Letter { setting: self.labels.settings[self.party][setting], outcome: outcome as u8 })
     }
 
     /// The setting and the outcome of a certificate's letter, if its setting is in use.
@@ -172,7 +189,9 @@ impl Unitaries {
     /// The word of a certificate that has a projector or an observable for each of this word's letters. Those
     /// of a list that is closed under leaving letters out span the same space.
     pub fn counterpart(&self, word: Word) -> LetterWord {
-        word.letters().map(|letter| self.number((self.letters[letter].0, self.letters[letter].1 - 1))).collect()
+        word.letters()
+            .map(|letter| self.number((self.letters[letter].0, self.letters[letter].1 - 1)))
+            .collect()
     }
 
     /// The word that has this counterpart.
@@ -198,7 +217,8 @@ impl Unitaries {
 /// Adds up the coefficients of equal keys, and leaves out those that cancel.
 pub(crate) fn merged<K: Ord + Clone>(mut terms: Vec<(K, Complex64)>) -> Vec<(K, Complex64)> {
     terms.sort_by(|a, b| a.0.cmp(&b.0));
-    let sums = terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0.clone(), run.iter().map(|term| term.1).sum()));
+    let sums =
+        terms.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0.clone(), run.iter().map(|term| term.1).sum()));
     sums.filter(|(_, sum): &(K, Complex64)| sum.norm_sqr() > 1e-28).collect()
 }
 
@@ -209,12 +229,16 @@ impl Action {
             let to = &unitaries[own.labels.party_image(element, own.party)];
             let letter = |&(setting, power): &(usize, usize)| {
                 let ((_, image), outcomes) = own.labels.setting_image(element, own.party, setting);
-                let (power, factor) = own.characters[setting].image(power, &outcomes, &to.characters[image])?;
+                let (power, factor) =
+                    own.characters[setting].image(power, &outcomes, &to.characters[image])?;
                 Some((to.first[image] + power - 1, factor))
             };
             Some((to.party, own.letters.iter().map(letter).collect::<Option<_>>()?))
         };
-        Some(Self { element: element.clone(), parties: unitaries.iter().map(of_party).collect::<Option<_>>()? })
+        Some(Self {
+            element: element.clone(),
+            parties: unitaries.iter().map(of_party).collect::<Option<_>>()?,
+        })
     }
 
     /// The image of one party's word, and its factor.

@@ -4,6 +4,7 @@ mod feasibility;
 mod ladder;
 mod level;
 mod moments;
+mod outcomes;
 mod program;
 
 use bellspec_exact::certificate::Certificate;
@@ -59,7 +60,9 @@ pub fn quantum_upper_bound(spec: &Spec, options: &NpaOptions) -> Result<QuantumB
         Some(level) => {
             let rows = level.rows(spec)?;
             let layout = npa_layout(spec, &rows, options.settings.symmetry)?;
-            cost::check_memory(&layout, spec.scenario(), &rows)?;
+            if !outcomes::may_apply(spec, &rows, &options.settings) {
+                cost::check_memory(&layout, spec.scenario(), &rows)?;
+            }
             NpaProgram::build(spec, level.clone(), &rows, layout, options.settings)?.solve()
         }
         None => ladder::climb(spec, options),

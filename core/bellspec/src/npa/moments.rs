@@ -1,9 +1,12 @@
 //! The moments of a solved relaxation, by their names.
 
+use std::sync::Arc;
+
 use bellspec_exact::moments::{Monomial, Quotient, Symmetry, Word};
 use bellspec_exact::reduction::{monomial, product_name, term_words};
 
 use super::level::Pattern;
+use crate::irreducible::Decomposition;
 use crate::{Error, Expression, Result, Scenario};
 
 /// The real parts ⟨w⟩ at a relaxation's optimum, averaged over its symmetry. They are not proven, and
@@ -14,6 +17,8 @@ pub struct Moments {
     pub(super) symmetry: Symmetry,
     pub(super) quotient: Quotient,
     pub(super) values: Vec<f64>,
+    /// Where the values are those of unitary words, the matrix that they belong to.
+    pub(super) unitary: Option<Arc<Decomposition>>,
 }
 
 impl Moments {
@@ -52,7 +57,11 @@ impl Moments {
                     (words[party.0], odd) = (word, odd ^ negated);
                 }
             }
-            Some((words.concat().len(), product_name(&self.scenario, &words), self.value(*moment, odd)?))
+            Some((
+                words.concat().len(),
+                product_name(&self.scenario, &words),
+                self.value(&words, *moment, odd)?,
+            ))
         };
         let mut all: Vec<_> = self.quotient.known().iter().filter_map(named).collect();
         all.sort_by(|a, b| (a.0, &a.1).cmp(&(b.0, &b.1)));
@@ -64,11 +73,16 @@ impl Moments {
         let outside = || {
             Error::Invalid(format!("the moment matrix does not hold {}", product_name(&self.scenario, words)))
         };
-        self.value(quotient.moment(&monomial)?, odd).ok_or_else(outside)
+        self.value(words, quotient.moment(&monomial)?, odd).ok_or_else(outside)
     }
 
-    fn value(&self, moment: Option<(u32, bool)>, odd: bool) -> Option<f64> {
+    fn value(&self, words: &[Word], moment: Option<(u32, bool)>, odd: bool) -> Option<f64> {
         let Some((moment, negated)) = moment else { return Some(0.0) };
+        if let Some(whole) = &self.unitary {
+            let mut form = vec![0.0; self.values.len()];
+            whole.add_product(&mut form, words, 1.0).ok()?;
+            return Some(form.iter().zip(&self.values).map(|(weight, value)| weight * value).sum());
+        }
         self.values.get(moment as usize).map(|value| if odd ^ negated { -value } else { *value })
     }
 }

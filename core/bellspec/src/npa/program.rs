@@ -1,14 +1,16 @@
 //! One level of the hierarchy for one spec: built, then solved here or elsewhere, then proven.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use bellspec_exact::Sense;
 use bellspec_exact::certificate::{BellValue, Certificate, Claim, Number, Relaxation};
 use bellspec_exact::reduction::{Level, product_name};
 use bellspec_sdp::{Solution, Status};
 
-use super::{Moments, NpaLevel, NpaOptions, QuantumBound};
+use super::{Moments, NpaLevel, NpaOptions, QuantumBound, outcomes};
 use crate::bound::shortened;
+use crate::irreducible::{Decomposition, Proof};
 use crate::program::{Export, Given, Normalised, Program, SolveOptions, lost_accuracy};
 use crate::reduction::{Layout, RowSet, monomial, npa_layout, term_words};
 use crate::{Bound, Error, Reduction, Result, Rounding, Spec, Surd};
@@ -19,6 +21,8 @@ pub struct NpaProgram<'a> {
     level: NpaLevel,
     layout: Layout,
     relaxation: Relaxation,
+    /// The solver's blocks, where they are not the relaxation's, and the way from them to the relaxation's.
+    decomposed: Option<(Decomposition, Proof)>,
     reduction: Reduction,
     /// The expression as the form that is minimised.
     bell: Normalised,
@@ -46,14 +50,45 @@ impl<'a> NpaProgram<'a> {
         layout: Layout,
         settings: SolveOptions<'a>,
     ) -> Result<Self> {
-        let relaxation = settings.relaxation(spec, &layout, &BellValue)?;
+        let smaller = outcomes::decomposed(spec, rows, &layout, &settings)?.and_then(|(whole, proof)| {
+            let layout =
+                Layout { symmetry: proof.symmetry.clone(), rows: proof.rows.clone(), ..layout.clone() };
+            Some((settings.relaxation(spec, &layout, &BellValue).ok()?, layout, (whole, proof)))
+        });
+        let (relaxation, layout, decomposed) = match smaller {
+            Some((relaxation, layout, decomposed)) => (relaxation, layout, Some(decomposed)),
+            None => (settings.relaxation(spec, &layout, &BellValue)?, layout, None),
+        };
         let too_low = || too_low(spec, &level, &layout, &relaxation);
-        let bell = Normalised::new(relaxation.bell(), relaxation.matrix_moments()).ok_or_else(too_low)?;
-        let bell = bell.oriented(-spec.sense().sign());
+        let sign = -spec.sense().sign();
+        let bell = Normalised::new(relaxation.bell(), relaxation.matrix_moments())
+            .ok_or_else(too_low)?
+            .oriented(sign);
         let given = Given::new(spec, &relaxation, settings.progress)?.ok_or_else(too_low)?;
-        let program = Program::new(relaxation.blocks(), bell.form.clone(), Vec::new(), &given)?;
-        let reduction = Reduction::new(spec.scenario(), rows, &layout, &relaxation);
-        Ok(Self { spec: spec.clone(), level, layout, relaxation, reduction, bell, program, settings })
+        let (program, reduction, bell) = match &decomposed {
+            Some((whole, _)) => {
+                let (bell, blocks) =
+                    (whole.normalised(spec.expression())?.oriented(sign), whole.blocks.iter());
+                let program =
+                    Program::of_floats(&blocks.collect::<Vec<_>>(), bell.form.clone(), Vec::new(), &given)?;
+                (program, whole.reduction(rows.plain_moments(spec.scenario())), bell)
+            }
+            None => {
+                let program = Program::new(relaxation.blocks(), bell.form.clone(), Vec::new(), &given)?;
+                (program, Reduction::new(spec.scenario(), rows, &layout, &relaxation), bell)
+            }
+        };
+        Ok(Self {
+            spec: spec.clone(),
+            level,
+            layout,
+            relaxation,
+            decomposed,
+            reduction,
+            bell,
+            program,
+            settings,
+        })
     }
 
     /// The symmetry used, and the program's size.
@@ -107,6 +142,7 @@ impl<'a> NpaProgram<'a> {
             symmetry: self.layout.symmetry,
             quotient: self.relaxation.quotient().clone(),
             values: self.program.moments(solution),
+            unitary: self.decomposed.map(|(whole, _)| Arc::new(whole)),
         };
         Ok(QuantumBound {
             value,
@@ -133,7 +169,12 @@ impl<'a> NpaProgram<'a> {
     fn prove(&self, solution: &Solution) -> Result<(Bound, Certificate)> {
         let weight = self.bell.scale.abs();
         let multipliers = self.program.given_multipliers(self.relaxation.blocks(), solution, weight);
-        let factors = self.program.factors(solution, weight);
+        let factors = match &self.decomposed {
+            Some((whole, proof)) => {
+                proof.factors(whole, &solution.dual, &self.program.squares_target(solution), weight)
+            }
+            None => self.program.factors(solution, weight),
+        };
         let side = if self.spec.sense() == Sense::Maximise { Rounding::Up } else { Rounding::Down };
         let limit = shortened(&self.relaxation.quantum_limit(&multipliers, &factors)?, side);
         let multipliers = multipliers.into_iter().map(Number).collect();

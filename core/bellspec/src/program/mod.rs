@@ -58,13 +58,17 @@ impl Program {
         let row_scales: Vec<_> = blocks.iter().map(row_scales).collect();
         let scaled = |(block, scales): (&Block, &Vec<f64>)| {
             let entry = |entry: &bellspec_exact::moments::Entry| {
-                let value = entry.coefficient as f64 * scales[entry.row as usize] * scales[entry.column as usize];
+                let value =
+                    entry.coefficient as f64 * scales[entry.row as usize] * scales[entry.column as usize];
                 (entry.row, entry.column, entry.moment, value)
             };
             FloatBlock { order: block.order, entries: block.entries.iter().map(entry).collect() }
         };
         let blocks: Vec<_> = blocks.iter().zip(&row_scales).map(scaled).collect();
-        Ok(Self { row_scales, ..Self::of_floats(&blocks.iter().collect::<Vec<_>>(), objective, inequalities, given)? })
+        Ok(Self {
+            row_scales,
+            ..Self::of_floats(&blocks.iter().collect::<Vec<_>>(), objective, inequalities, given)?
+        })
     }
 
     /// The same for blocks that are not those of a certificate.
@@ -87,7 +91,10 @@ impl Program {
             });
         };
         for (index, block) in blocks.iter().enumerate() {
-            block.entries.iter().for_each(|&(row, column, moment, value)| add(index, column, row, moment as usize, value));
+            block
+                .entries
+                .iter()
+                .for_each(|&(row, column, moment, value)| add(index, column, row, moment as usize, value));
         }
         for (row, form) in (0..).zip(&inequalities) {
             let terms = form.iter().enumerate().filter(|(_, value)| **value != 0.0);

@@ -96,7 +96,9 @@ impl TryFrom<ExtractionFields> for AnyExtraction {
             ((None, None), (Some(channels), Some(frames), Some(margin))) => {
                 Ok(Self::Kraus(KrausExtraction { channels, frames, margin }))
             }
-            _ => Err("an extraction has either `channels` and `rotations`, or `kraus`, `frames` and `margin`"),
+            _ => {
+                Err("an extraction has either `channels` and `rotations`, or `kraus`, `frames` and `margin`")
+            }
         }
     }
 }

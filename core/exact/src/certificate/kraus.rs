@@ -80,19 +80,25 @@ impl KrausChannel {
     }
 
     /// The pull-backs, once that is proven.
-    pub(super) fn pull_backs(&self, dimension: usize, lexicon: &mut Lexicon) -> Result<PullBacks, ProofError> {
+    pub(super) fn pull_backs(
+        &self,
+        dimension: usize,
+        lexicon: &mut Lexicon,
+    ) -> Result<PullBacks, ProofError> {
         let mut pull_backs = PullBacks { words: BTreeMap::new(), bits: 2 * bits(self.exponent)? };
         let (mut products, mut terms) = (0usize, 0usize);
         for set in &self.sets {
             set.check(dimension, lexicon)?;
             let square = |count: usize| (dimension * count).saturating_mul(dimension * count);
-            products = products.saturating_add(square(set.operators.len()).saturating_mul(set.coefficients.len()));
+            products =
+                products.saturating_add(square(set.operators.len()).saturating_mul(set.coefficients.len()));
             terms = terms.saturating_add(square(set.operators.iter().map(Vec::len).sum()));
             within(products, MAX_PRODUCTS, "products in a channel")?;
             within(terms, MAX_ENTRIES, "terms in a channel")?;
             set.add_to(&mut pull_backs, dimension, lexicon);
         }
-        let traced = pull_backs.words.values().map(|matrix| matrix.iter().step_by(dimension + 1).sum::<BigInt>());
+        let traced =
+            pull_backs.words.values().map(|matrix| matrix.iter().step_by(dimension + 1).sum::<BigInt>());
         let norm: BigInt = traced.map(|coefficient| coefficient.abs()).sum();
         require(norm <= BigInt::one() << pull_backs.bits, "the extraction is no channel: it may gain trace")?;
         Ok(pull_backs)
@@ -105,7 +111,10 @@ impl KrausSet {
         let reduced = |operator: &Operator| {
             !operator.is_empty() && operator.iter().all(|(_, word)| lexicon.accepts(word))
         };
-        require(self.operators.iter().all(reduced), "a Kraus operator holds something that is not a reduced word")?;
+        require(
+            self.operators.iter().all(reduced),
+            "a Kraus operator holds something that is not a reduced word",
+        )?;
         let fits = |levels: &Vec<Vec<i64>>| {
             levels.len() == dimension && levels.iter().all(|level| level.len() == self.operators.len())
         };
@@ -113,7 +122,10 @@ impl KrausSet {
             self.coefficients.iter().all(fits),
             "a Kraus operator needs a coefficient for each level of the target and each operator",
         )?;
-        require(self.coefficients.iter().flatten().flatten().all(is_small), "a Kraus coefficient is out of range")
+        require(
+            self.coefficients.iter().flatten().flatten().all(is_small),
+            "a Kraus coefficient is out of range",
+        )
     }
 
     fn add_to(&self, pull_backs: &mut PullBacks, dimension: usize, lexicon: &mut Lexicon) {
@@ -125,13 +137,15 @@ impl KrausSet {
             for (j, right) in operators.iter().enumerate() {
                 let gram = |place: usize| {
                     let (row, column) = (place / dimension, place % dimension);
-                    let products = self.coefficients.iter().map(|k| i128::from(k[row][i]) * i128::from(k[column][j]));
+                    let products =
+                        self.coefficients.iter().map(|k| i128::from(k[row][i]) * i128::from(k[column][j]));
                     BigInt::from(products.sum::<i128>())
                 };
                 let gram: Vec<_> = (0..dimension * dimension).map(gram).collect();
                 for (&(p, u), &(q, w)) in left.iter().flat_map(|l| right.iter().map(move |r| (l, r))) {
                     if let Some(word) = lexicon.inner(u, w) {
-                        let sums = pull_backs.words.entry(word).or_insert_with(|| vec![BigInt::zero(); gram.len()]);
+                        let sums =
+                            pull_backs.words.entry(word).or_insert_with(|| vec![BigInt::zero(); gram.len()]);
                         sums.iter_mut().zip(&gram).for_each(|(sum, entry)| *sum += entry * (p * q));
                     }
                 }
@@ -143,9 +157,13 @@ impl KrausSet {
 impl ComplexMatrix {
     /// The rows, each of this length, and the number of bits by which they are too large.
     pub(super) fn integers(&self, length: usize) -> Result<(Vec<Vec<Complex<BigInt>>>, usize), ProofError> {
-        require(self.rows.iter().all(|row| row.len() == length), "a frame or the margin does not fit the target")?;
+        require(
+            self.rows.iter().all(|row| row.len() == length),
+            "a frame or the margin does not fit the target",
+        )?;
         require(self.rows.iter().flatten().flatten().all(is_small), "a frame or the margin is out of range")?;
-        let row = |row: &Vec<[i64; 2]>| row.iter().map(|&[re, im]| Complex::new(re.into(), im.into())).collect();
+        let row =
+            |row: &Vec<[i64; 2]>| row.iter().map(|&[re, im]| Complex::new(re.into(), im.into())).collect();
         Ok((self.rows.iter().map(row).collect(), bits(self.exponent)?))
     }
 
@@ -158,7 +176,10 @@ impl ComplexMatrix {
                 left.iter().zip(right).map(|(l, r)| l * r.conj()).sum()
             };
             let radius: BigInt = rows.iter().map(inner).map(|entry| entry.re.abs() + entry.im.abs()).sum();
-            require(radius <= BigInt::one() << (2 * bits), "the extraction is no channel: a frame may gain trace")?;
+            require(
+                radius <= BigInt::one() << (2 * bits),
+                "the extraction is no channel: a frame may gain trace",
+            )?;
         }
         Ok((rows, bits))
     }

@@ -4,8 +4,8 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use super::{AnyExtraction, Extraction, Fidelity, KrausExtraction, Linear};
+use crate::moments::{MAX_MOMENTS, ProofError, Quotient, require};
 use crate::{Spec, State};
-use crate::moments::{ProofError, Quotient, require};
 
 /// An operator in the moments of a symmetry. In every strategy with that symmetry, its mean lies within
 /// `error / denominator` of `numerators / denominator`.
@@ -23,6 +23,11 @@ pub struct Operator {
 pub trait Objective {
     /// The operator, once all that it rests on has been checked.
     fn operator(&self, spec: &Spec, quotient: &mut Quotient) -> Result<Operator, ProofError>;
+
+    /// The most moments in its relaxation.
+    fn max_moments(&self) -> usize {
+        MAX_MOMENTS
+    }
 }
 
 /// The operator 0, which leaves a bound on the Bell value itself.
@@ -47,13 +52,19 @@ impl Objective for KrausExtraction {
     fn operator(&self, spec: &Spec, quotient: &mut Quotient) -> Result<Operator, ProofError> {
         reduced(Fidelity::after_kraus(target(spec)?, self, &mut quotient.algebra)?, quotient)
     }
+
+    /// Its solver uses more symmetry than a certificate can hold.
+    fn max_moments(&self) -> usize {
+        10 * MAX_MOMENTS
+    }
 }
 
-impl Objective for AnyExtraction {
-    fn operator(&self, spec: &Spec, quotient: &mut Quotient) -> Result<Operator, ProofError> {
+impl AnyExtraction {
+    /// The fidelity after it.
+    pub fn objective(&self) -> &dyn Objective {
         match self {
-            Self::Qubits(extraction) => extraction.operator(spec, quotient),
-            Self::Kraus(extraction) => extraction.operator(spec, quotient),
+            Self::Qubits(extraction) => extraction,
+            Self::Kraus(extraction) => extraction,
         }
     }
 }

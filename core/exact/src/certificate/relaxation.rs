@@ -39,6 +39,7 @@ impl Relaxation {
         finished: &dyn Fn(usize),
     ) -> Result<Self, ProofError> {
         let mut quotient = Quotient::for_spec(spec, symmetry)?;
+        quotient.max_moments = objective.max_moments();
         let blocks = rows.expand(&mut quotient, finished)?;
         Self::with_blocks(spec, symmetry, quotient, blocks, objective)
     }

@@ -73,7 +73,10 @@ impl Fidelity {
 /// The target in the channels' frames, in integers, after N + 1 roundings.
 pub fn rotated_target(target: &State, rotations: &[[i64; 4]]) -> Result<Amplitudes, ProofError> {
     within(target.qubits(), MAX_QUBITS, "qubits")?;
-    require(target.dimensions().iter().all(|&dimension| dimension == 2), "the target needs one qubit a party")?;
+    require(
+        target.dimensions().iter().all(|&dimension| dimension == 2),
+        "the target needs one qubit a party",
+    )?;
     require(rotations.len() == target.qubits(), "each party needs one rotation")?;
     let mut state = in_integers(target)?;
     for (party, rotation) in rotations.iter().enumerate() {

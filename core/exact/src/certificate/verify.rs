@@ -24,7 +24,8 @@ impl Certificate {
         let statement = match &self.claim {
             Claim::Fidelity { slope, intercept, value, extraction, multipliers } => {
                 let multipliers = exact(multipliers.as_deref().unwrap_or_default());
-                let proven = relaxation(extraction)?.intercept(&slope.0, &multipliers, &self.factors)?;
+                let proven =
+                    relaxation(extraction.objective())?.intercept(&slope.0, &multipliers, &self.factors)?;
                 require(intercept.0 <= proven, "the sum of squares does not prove the line")?;
                 Statement::Fidelity {
                     slope: slope.0.clone(),

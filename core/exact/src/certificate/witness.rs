@@ -33,7 +33,12 @@ impl Fidelity {
         algebra: &mut Algebra,
     ) -> Result<Self, ProofError> {
         let parties = target.qubits();
-        let counts = [algebra.party_count(), algebra.classes.len(), extraction.channels.len(), extraction.frames.len()];
+        let counts = [
+            algebra.party_count(),
+            algebra.classes.len(),
+            extraction.channels.len(),
+            extraction.frames.len(),
+        ];
         require(counts == [parties; 4], "each party needs a class, a Kraus channel and a frame of its own")?;
         let amplitudes = target.dimensions().into_iter().fold(1, usize::saturating_mul);
         within(amplitudes, MAX_AMPLITUDES, "amplitudes in the target of Kraus channels")?;
@@ -66,10 +71,15 @@ fn witness(
     let size = rounded.len();
     let stride = |party: usize| dimensions[party + 1..].iter().product::<usize>();
     let places = order.iter().fold(vec![0], |places, &party| {
-        places.iter().flat_map(|place| (0..dimensions[party]).map(move |a| place + a * stride(party))).collect()
+        places
+            .iter()
+            .flat_map(|place| (0..dimensions[party]).map(move |a| place + a * stride(party)))
+            .collect()
     });
-    let mut state: Vec<Complex<BigInt>> =
-        places.iter().map(|&place| Complex::new(rounded[place].re.into(), rounded[place].im.into())).collect();
+    let mut state: Vec<Complex<BigInt>> = places
+        .iter()
+        .map(|&place| Complex::new(rounded[place].re.into(), rounded[place].im.into()))
+        .collect();
     let mut norm: BigInt = state.iter().map(Complex::norm_sqr).sum();
     let mut step = size;
     for (&party, frame) in order.iter().zip(&extraction.frames) {
@@ -77,7 +87,11 @@ fn witness(
         step /= matrix.len();
         let image = |index: usize| {
             let level = index / step % matrix.len();
-            matrix[level].iter().enumerate().map(|(a, entry)| entry * &state[index - level * step + a * step]).sum()
+            matrix[level]
+                .iter()
+                .enumerate()
+                .map(|(a, entry)| entry * &state[index - level * step + a * step])
+                .sum()
         };
         state = (0..size).map(image).collect();
         norm <<= 2 * bits;
@@ -91,7 +105,8 @@ fn witness(
         let own = &state[row] * state[column].conj();
         let less: Complex<BigInt> = margin.iter().map(|vector| &vector[row] * vector[column].conj()).sum();
         // Each of the four quotients is off by less than 1.
-        let units = |own: BigInt, less: BigInt| (own << UNIT_BITS) / &norm - ((less << UNIT_BITS) >> (2 * bits));
+        let units =
+            |own: BigInt, less: BigInt| (own << UNIT_BITS) / &norm - ((less << UNIT_BITS) >> (2 * bits));
         error += units(own.im, less.im).abs() + 4;
         witness.push(units(own.re, less.re).to_i128().ok_or(OUT_OF_RANGE)?);
     }
@@ -109,7 +124,12 @@ struct Expansion {
 
 impl Expansion {
     /// Adds `words` times the pull-back of a matrix on the parties that are left.
-    fn pull_back(&mut self, channels: &[Rounded], matrix: &[i128], words: &mut Monomial) -> Result<(), ProofError> {
+    fn pull_back(
+        &mut self,
+        channels: &[Rounded],
+        matrix: &[i128],
+        words: &mut Monomial,
+    ) -> Result<(), ProofError> {
         let Some(((dimension, pull_backs), rest)) = channels.split_first() else {
             self.polynomial.insert(words.clone(), matrix[0].into());
             return within(self.polynomial.len(), MAX_ENTRIES / 10, "terms in its fidelity");
@@ -125,7 +145,8 @@ impl Expansion {
             for (place, entry) in next.iter_mut().enumerate() {
                 let mut products = coefficients.iter().enumerate().map(|(levels, coefficient)| {
                     let row = levels / dimension * smaller + place / smaller;
-                    coefficient.checked_mul(matrix[row * order + levels % dimension * smaller + place % smaller])
+                    coefficient
+                        .checked_mul(matrix[row * order + levels % dimension * smaller + place % smaller])
                 });
                 let sum = products.try_fold(0i128, |sum, product| sum.checked_add(product?));
                 *entry = sum.ok_or(OUT_OF_RANGE)? >> UNIT_BITS;

@@ -28,6 +28,8 @@ pub struct Quotient {
     orbits: Vec<usize>,
     /// The first member of each orbit, those that are 0 included.
     first_members: Vec<Monomial>,
+    /// The most moments that it will hold.
+    pub max_moments: usize,
 }
 
 /// A polynomial averaged over the symmetry.
@@ -73,6 +75,7 @@ impl Quotient {
             known: FxHashMap::default(),
             orbits: Vec::new(),
             first_members: Vec::new(),
+            max_moments: MAX_MOMENTS,
         };
         quotient.moment(&one)?;
         Ok(quotient)
@@ -136,7 +139,7 @@ impl Quotient {
             return Ok(None);
         }
         self.orbits.push(orbit.len());
-        within(self.orbits.len() - 1, MAX_MOMENTS, "moments")?;
+        within(self.orbits.len() - 1, self.max_moments, "moments")?;
         Ok(Some((id, false)))
     }
 

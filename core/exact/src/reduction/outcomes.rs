@@ -34,12 +34,15 @@ pub fn outcome_permutations(
     };
     let wide = Scenario::new(&scenario.parties().zip(settings).map(widened).collect::<Vec<_>>())
         .map_err(|error: ScenarioError| ProofError::Invalid(error.to_string()))?;
-    let centred =
-        expressions.iter().map(|expression| centred(expression, settings, &wide)).collect::<Result<Vec<_>, _>>()?;
+    let centred = expressions
+        .iter()
+        .map(|expression| centred(expression, settings, &wide))
+        .collect::<Result<Vec<_>, _>>()?;
     let symmetry = Symmetry::trivial(&wide);
     let mut algebra = Algebra::new(&wide, &symmetry)?;
     let rows = RowSet::Level { length: 1, extra: Vec::new() };
-    let invariants = Invariants { expressions: &centred.iter().collect::<Vec<_>>(), supports: &[], rows: &rows };
+    let invariants =
+        Invariants { expressions: &centred.iter().collect::<Vec<_>>(), supports: &[], rows: &rows };
     let labels = LabelledTerms::new(invariants, &symmetry, &mut algebra)?;
     let alphabets: Vec<_> = wide.parties().map(|party| Alphabet::new(&wide, party)).collect();
     let moves = |(party, number): (usize, u16), image: (usize, u16), negated: bool| {
@@ -48,7 +51,8 @@ pub fn outcome_permutations(
             (party, usize::from(letter.setting.0), usize::from(letter.outcome) + shift)
         };
         let shifts = 0..1 + usize::from(alphabets[party].is_observable(number));
-        shifts.map(move |shift| (outcome((party, number), shift), outcome(image, shift ^ usize::from(negated))))
+        shifts
+            .map(move |shift| (outcome((party, number), shift), outcome(image, shift ^ usize::from(negated))))
     };
     let mut generators: Vec<Vec<_>> = Vec::new();
     for flip in flips::find(&algebra, &labels) {
@@ -67,7 +71,11 @@ pub fn outcome_permutations(
     Ok(generators)
 }
 
-fn centred(expression: &Expression, settings: &[Vec<Setting>], wide: &Scenario) -> Result<Expression, ProofError> {
+fn centred(
+    expression: &Expression,
+    settings: &[Vec<Setting>],
+    wide: &Scenario,
+) -> Result<Expression, ProofError> {
     let scenario = expression.scenario();
     let mut terms: BTreeMap<Term, Surd> =
         expression.expanded_terms()?.into_iter().map(|(term, value)| (term, value.clone())).collect();

@@ -65,7 +65,8 @@ impl RowSet {
     pub fn written_out(&self, scenario: &Scenario) -> Result<Vec<Vec<Word>>, ProofError> {
         let symmetry = Symmetry::trivial(scenario);
         let Contents { words, rows } = self.contents(&symmetry, &Algebra::new(scenario, &symmetry)?)?;
-        let written = |row: &Monomial| row.iter().zip(&words).map(|(&k, own)| own[k as usize].clone()).collect();
+        let written =
+            |row: &Monomial| row.iter().zip(&words).map(|(&k, own)| own[k as usize].clone()).collect();
         Ok(rows.iter().map(written).collect())
     }
 

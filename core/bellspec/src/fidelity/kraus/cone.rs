@@ -29,7 +29,8 @@ pub(super) type Gradient = FxHashMap<Word, Vec<Vec<Complex64>>>;
 
 #[derive(Debug)]
 pub(super) struct Cone {
-    pub party: usize,
+    /// An orbit of parties. The channels are those of the first.
+    pub parties: Vec<usize>,
     dimension: usize,
     parts: Vec<Part>,
     /// 1 ⊗ Γ(z) for each part, where z₁ is variable 0.
@@ -49,8 +50,14 @@ struct Part {
 
 impl Cone {
     /// The channels on some spaces that read a setting, if one is given.
-    pub fn new(covariance: &Covariance, spaces: &[Space], read: Option<usize>, settings: &SolveOptions) -> Result<Self> {
-        let (party, labels) = (spaces[0].party, covariance.symmetries.labels());
+    pub fn new(
+        covariance: &Covariance,
+        spaces: &[Space],
+        read: Option<usize>,
+        parties: Vec<usize>,
+        settings: &SolveOptions,
+    ) -> Result<Self> {
+        let (party, labels) = (parties[0], covariance.symmetries.labels());
         let own = covariance.symmetries.subgroup(|action| action.parties[party].0 == party);
         let (letters, projectors) = (&own.unitaries[party], &covariance.ideal.projectors[party]);
         let dimension = covariance.ideal.frames[party].nrows();
@@ -76,27 +83,54 @@ impl Cone {
                 value.for_each(|(variable, own)| form[variable as usize] += (factor * own).re);
             }));
         }
-        let mut cone = Self { party, dimension, parts, traces, variables: moments.variables(), centre: (Vec::new(), 1.0) };
+        let mut cone = Self {
+            parties,
+            dimension,
+            parts,
+            traces,
+            variables: moments.variables(),
+            centre: (Vec::new(), 1.0),
+        };
         let mut centre = cone.solve_alone(&Gradient::default(), settings)?.1;
         let change = cone.keep_trace(&mut centre);
-        let lowest = |block: &BlockMatrix| DMatrix::from_fn(block.order(), block.order(), |i, j| block.get(i, j)).symmetric_eigenvalues().min();
+        let lowest = |block: &BlockMatrix| {
+            DMatrix::from_fn(block.order(), block.order(), |i, j| block.get(i, j))
+                .symmetric_eigenvalues()
+                .min()
+        };
         let lowest = centre.iter().map(lowest).fold(1.0, f64::min);
         cone.centre = (centre, lowest);
-        (lowest > 1e-7 && change < 1e-6).then_some(cone).ok_or_else(|| Error::Failed("no channel has this degree".into()))
+        (lowest > 1e-7 && change < 1e-6)
+            .then_some(cone)
+            .ok_or_else(|| Error::Failed("no channel has this degree".into()))
     }
 
     /// The channel that is nearest to the identity on the ideal measurements, and its fidelity with the identity.
-    pub fn nearest_to_identity(&self, covariance: &Covariance, settings: &SolveOptions) -> Result<(f64, Channel)> {
-        let (letters, order) = (&covariance.symmetries.unitaries[self.party], self.dimension);
-        let projectors = &covariance.ideal.projectors[self.party];
+    pub fn nearest_to_identity(
+        &self,
+        covariance: &Covariance,
+        settings: &SolveOptions,
+    ) -> Result<(f64, Channel)> {
+        let (letters, order) = (&covariance.symmetries.unitaries[self.parties[0]], self.dimension);
+        let projectors = &covariance.ideal.projectors[self.parties[0]];
         let of_word = |word: Word| {
-            let product = letters.factors(word).fold(Matrix::identity(order, order), |product, (setting, values)| {
-                let terms = projectors[setting].iter().zip(values).map(|(projector, value)| projector.map(|entry| entry * value));
-                product * terms.fold(Matrix::zeros(order, order), |sum, term| sum + term)
-            });
-            (word, (0..order * order).map(|pair| vec![product[(pair / order, pair % order)] / (order * order) as f64]).collect())
+            let product =
+                letters.factors(word).fold(Matrix::identity(order, order), |product, (setting, values)| {
+                    let terms = projectors[setting]
+                        .iter()
+                        .zip(values)
+                        .map(|(projector, value)| projector.map(|entry| entry * value));
+                    product * terms.fold(Matrix::zeros(order, order), |sum, term| sum + term)
+                });
+            (
+                word,
+                (0..order * order)
+                    .map(|pair| vec![product[(pair / order, pair % order)] / (order * order) as f64])
+                    .collect(),
+            )
         };
-        let (fidelity, dual) = self.solve_alone(&self.words().into_iter().map(of_word).collect(), settings)?;
+        let (fidelity, dual) =
+            self.solve_alone(&self.words().into_iter().map(of_word).collect(), settings)?;
         Ok((fidelity, self.channel(&dual)))
     }
 
@@ -107,7 +141,8 @@ impl Cone {
 
     fn solve_alone(&self, gradient: &Gradient, settings: &SolveOptions) -> Result<(f64, Vec<BlockMatrix>)> {
         let (blocks, objective) = (self.blocks(gradient, 1), self.objective(vec![0.0]));
-        let program = Program::of_floats(&blocks.iter().collect::<Vec<_>>(), objective, Vec::new(), &Given::default())?;
+        let program =
+            Program::of_floats(&blocks.iter().collect::<Vec<_>>(), objective, Vec::new(), &Given::default())?;
         let solution = program.solve("for a channel", settings)?;
         Ok((program.minimum(&solution), solution.dual))
     }
@@ -123,10 +158,14 @@ impl Cone {
         let block = |(part, trace): (&Part, &FloatBlock)| {
             let mut block = part.block(moments, |word, (left, right), factor, form| {
                 if let Some(forms) = gradient.get(&word) {
-                    form.iter_mut().zip(&forms[left * self.dimension + right]).for_each(|(sum, own)| *sum -= (factor * own).re);
+                    form.iter_mut()
+                        .zip(&forms[left * self.dimension + right])
+                        .for_each(|(sum, own)| *sum -= (factor * own).re);
                 }
             });
-            block.entries.extend(trace.entries.iter().map(|&(row, column, z, value)| (row, column, z + moments as u32, value)));
+            block.entries.extend(
+                trace.entries.iter().map(|&(row, column, z, value)| (row, column, z + moments as u32, value)),
+            );
             block
         };
         self.parts.iter().zip(&self.traces).map(block).collect()
@@ -139,10 +178,17 @@ impl Cone {
         let share = (2.0 * self.keep_trace(&mut own) / lowest).clamp(LEAST_NOISE, 1.0);
         let part = |((part, own), centre): ((&Part, &BlockMatrix), &BlockMatrix)| {
             let mut gram = Gram::zeros(self.dimension * part.space.words.len());
-            gram.add(1.0, &Gram::real(own.order(), |i, j| (1.0 - share) * own.get(i, j) + share * centre.get(i, j)), &part.basis);
+            gram.add(
+                1.0,
+                &Gram::real(own.order(), |i, j| (1.0 - share) * own.get(i, j) + share * centre.get(i, j)),
+                &part.basis,
+            );
             (part.space.clone(), gram)
         };
-        Channel { dimension: self.dimension, parts: self.parts.iter().zip(&own).zip(centre).map(part).collect() }
+        Channel {
+            dimension: self.dimension,
+            parts: self.parts.iter().zip(&own).zip(centre).map(part).collect(),
+        }
     }
 
     /// Moves Gram matrices to the nearest with Σ K†K = 1, and returns the distance.
@@ -152,14 +198,22 @@ impl Cone {
         let triangle = |order: usize| (0..order).flat_map(|row| (0..=row).map(move |column| (row, column)));
         for (trace, block) in self.traces.iter().zip(&*blocks) {
             terms.extend(trace.entries.iter().map(|&(row, column, z, value)| {
-                (z, values.len() as u32 + row * (row + 1) / 2 + column, value * scale(row as usize, column as usize))
+                (
+                    z,
+                    values.len() as u32 + row * (row + 1) / 2 + column,
+                    value * scale(row as usize, column as usize),
+                )
             }));
-            values.extend(triangle(block.order()).map(|(row, column)| block.get(row, column) * scale(row, column)));
+            values.extend(
+                triangle(block.order()).map(|(row, column)| block.get(row, column) * scale(row, column)),
+            );
         }
         let change = meet_targets(&terms, &mut values, &self.objective(Vec::new()));
         let mut values = values.into_iter();
         for block in blocks {
-            triangle(block.order()).zip(values.by_ref()).for_each(|((i, j), value)| block.set(i, j, value / scale(i, j)));
+            triangle(block.order())
+                .zip(values.by_ref())
+                .for_each(|((i, j), value)| block.set(i, j, value / scale(i, j)));
         }
         change
     }
@@ -171,7 +225,11 @@ impl Part {
         let real = real_basis(0..count, &space.conjugates(letters));
         let on_level = |level: &[f64], vector: &Sparse| -> Sparse {
             let levels = level.iter().enumerate().filter(|(_, own)| **own != 0.0);
-            levels.flat_map(|(a, own)| vector.iter().map(move |&(word, factor)| (a * count + word, factor * own))).collect()
+            levels
+                .flat_map(|(a, own)| {
+                    vector.iter().map(move |&(word, factor)| (a * count + word, factor * own))
+                })
+                .collect()
         };
         let mut basis = Vec::new();
         match read {
@@ -182,8 +240,17 @@ impl Part {
                 }
             }
             Some((setting, projectors)) => {
-                for (outcome, level) in projectors.iter().map(line).enumerate().filter(|(_, level)| level.iter().any(|own| *own != 0.0)) {
-                    basis.extend(ending_in(space, letters, &real, (setting, outcome)).iter().map(|vector| on_level(&level, vector)));
+                for (outcome, level) in projectors
+                    .iter()
+                    .map(line)
+                    .enumerate()
+                    .filter(|(_, level)| level.iter().any(|own| *own != 0.0))
+                {
+                    basis.extend(
+                        ending_in(space, letters, &real, (setting, outcome))
+                            .iter()
+                            .map(|vector| on_level(&level, vector)),
+                    );
                 }
             }
         }
@@ -192,17 +259,27 @@ impl Part {
 
     /// The matrix of a linear function of the pull-backs. `add` adds a multiple of one word's share in the
     /// pull-back of one pair of levels to a form.
-    fn block(&self, length: usize, mut add: impl FnMut(Word, (usize, usize), Complex64, &mut [f64])) -> FloatBlock {
+    fn block(
+        &self,
+        length: usize,
+        mut add: impl FnMut(Word, (usize, usize), Complex64, &mut [f64]),
+    ) -> FloatBlock {
         let (count, mut entries, mut form) = (self.space.words.len(), Vec::new(), vec![0.0; length]);
         for (row, left) in self.basis.iter().enumerate() {
             for (column, right) in self.basis[..=row].iter().enumerate() {
                 let mut terms = Vec::new();
                 for (&(u, p), &(w, q)) in left.iter().flat_map(|l| right.iter().map(move |r| (l, r))) {
                     let product = self.products[u % count * count + w % count].iter();
-                    terms.extend(product.map(|&(word, factor)| ((word, (u / count, w / count)), p.conj() * q * factor)));
+                    terms.extend(
+                        product
+                            .map(|&(word, factor)| ((word, (u / count, w / count)), p.conj() * q * factor)),
+                    );
                 }
-                merged(terms).into_iter().for_each(|((word, levels), factor)| add(word, levels, factor, &mut form));
-                let values = (0..).zip(form.iter_mut().map(std::mem::take)).filter(|(_, value)| value.abs() > NOISE);
+                merged(terms)
+                    .into_iter()
+                    .for_each(|((word, levels), factor)| add(word, levels, factor, &mut form));
+                let values =
+                    (0..).zip(form.iter_mut().map(std::mem::take)).filter(|(_, value)| value.abs() > NOISE);
                 entries.extend(values.map(|(variable, value)| (row as u32, column as u32, variable, value)));
             }
         }
@@ -214,17 +291,24 @@ impl Part {
 fn ending_in(space: &Space, letters: &Unitaries, real: &[Sparse], outcome: (usize, usize)) -> Vec<Sparse> {
     let one = vec![(Word::ONE, Complex64::ONE)];
     let front = space.projector.map_or(one.clone(), |own| letters.projector(own));
-    let rest: Sum = letters.projector(outcome).into_iter().map(|(word, factor)| (word, -factor)).chain(one).collect();
+    let rest: Sum =
+        letters.projector(outcome).into_iter().map(|(word, factor)| (word, -factor)).chain(one).collect();
     let lost = |vector: &Sparse| -> FxHashMap<_, _> {
         let own = vector.iter().map(|&(place, factor)| (space.words[place], factor)).collect();
         letters.sum_product(&letters.sum_product(&front, &own), &rest).into_iter().collect()
     };
     let lost: Vec<_> = real.iter().map(lost).collect();
-    let overlap = |i: usize, j: usize| lost[i].iter().filter_map(|(word, p)| Some((p.conj() * lost[j].get(word)?).re)).sum();
+    let overlap = |i: usize, j: usize| {
+        lost[i].iter().filter_map(|(word, p)| Some((p.conj() * lost[j].get(word)?).re)).sum()
+    };
     let eigen = DMatrix::<f64>::from_fn(real.len(), real.len(), overlap).symmetric_eigen();
     let vector = |k: usize| {
         let terms = real.iter().zip(eigen.eigenvectors.column(k).iter().copied().collect::<Vec<_>>());
-        merged(terms.flat_map(|(own, weight)| own.iter().map(move |&(place, factor)| (place, factor * weight))).collect())
+        merged(
+            terms
+                .flat_map(|(own, weight)| own.iter().map(move |&(place, factor)| (place, factor * weight)))
+                .collect(),
+        )
     };
     (0..real.len()).filter(|&k| eigen.eigenvalues[k] < 1e-9).map(vector).collect()
 }

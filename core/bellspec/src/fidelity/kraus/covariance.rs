@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::frames::{NEAR_STATE, RealIdeal};
 use super::matrices::{
-    NEAR, adjoint, after_each, conjugate, imaginary_length, inner, intertwiner, inverse_root, length, scaled, stride,
-    turned_real, unitary_part,
+    NEAR, adjoint, after_each, conjugate, imaginary_length, inner, intertwiner, inverse_root, length, scaled,
+    stride, turned_real, unitary_part,
 };
 use crate::irreducible::{Action, Element, Labels, Symmetries};
 use crate::strategy::jacobi::Matrix;
@@ -50,7 +50,9 @@ impl Covariance {
     fn new(ideal: RealIdeal, all: &Symmetries) -> Self {
         let rotations = rotations(&ideal, all);
         let mut own = Self { ideal, symmetries: all.clone(), rotations };
-        own.symmetries = all.subgroup(|action| own.rotations.contains_key(&action.element) && own.moved_state(action).is_some());
+        own.symmetries = all.subgroup(|action| {
+            own.rotations.contains_key(&action.element) && own.moved_state(action).is_some()
+        });
         own
     }
 
@@ -68,16 +70,21 @@ impl Covariance {
     fn moved_state(&self, action: &Action) -> Option<Vec<Complex64>> {
         let (state, dimensions) = (&self.ideal.state, self.ideal.dimensions());
         let parties = 0..dimensions.len();
-        let turned = after_each(&parties.clone().map(|party| self.rotation(action, party).clone()).collect::<Vec<_>>(), state);
+        let turned = after_each(
+            &parties.clone().map(|party| self.rotation(action, party).clone()).collect::<Vec<_>>(),
+            state,
+        );
         let mut moved = turned.clone();
         for (index, amplitude) in turned.into_iter().enumerate() {
             let place = |party: usize| {
-                index / stride(&dimensions, party) % dimensions[party] * stride(&dimensions, action.parties[party].0)
+                index / stride(&dimensions, party) % dimensions[party]
+                    * stride(&dimensions, action.parties[party].0)
             };
             moved[parties.clone().map(place).sum::<usize>()] = amplitude;
         }
         let overlap = inner(state, &moved).re;
-        (2.0 - 2.0 * overlap.abs() < NEAR_STATE * NEAR_STATE).then(|| moved.iter().map(|own| own * overlap.signum()).collect())
+        (2.0 - 2.0 * overlap.abs() < NEAR_STATE * NEAR_STATE)
+            .then(|| moved.iter().map(|own| own * overlap.signum()).collect())
     }
 
     fn symmetric_state(&self) -> Vec<Complex64> {
@@ -104,12 +111,15 @@ impl Covariance {
                 scaled(&(&sum * &sum), (self.symmetries.actions.len() as f64).powi(-2).into())
             };
             let squares: Vec<_> = (0..labels.outcomes(party, setting)).map(squared_mean).collect();
-            let root = inverse_root(&squares.iter().fold(Matrix::zeros(order, order), |sum, square| sum + square));
+            let root =
+                inverse_root(&squares.iter().fold(Matrix::zeros(order, order), |sum, square| sum + square));
             polished[party][setting] = squares.iter().map(|square| &root * square * &root).collect();
         }
         for own in &mut polished {
             if own.iter().flatten().all(|projector| imaginary_length(projector.as_slice()) < NEAR) {
-                own.iter_mut().flatten().for_each(|projector| *projector = projector.map(|entry| entry.re.into()));
+                own.iter_mut()
+                    .flatten()
+                    .for_each(|projector| *projector = projector.map(|entry| entry.re.into()));
             }
         }
         self.ideal.projectors = polished;
@@ -121,29 +131,45 @@ impl Covariance {
 fn rotations(ideal: &RealIdeal, symmetries: &Symmetries) -> FxHashMap<Element, Vec<Rotation>> {
     let (labels, mut known) = (symmetries.labels(), FxHashMap::default());
     let of_element = |element: &Element| {
-        let of_party = |party| known.entry(local_image(labels, element, party)).or_insert_with_key(|key| rotation(ideal, key)).clone();
+        let of_party = |party| {
+            known
+                .entry(local_image(labels, element, party))
+                .or_insert_with_key(|key| rotation(ideal, key))
+                .clone()
+        };
         Some((element.clone(), (0..ideal.frames.len()).map(of_party).collect::<Option<_>>()?))
     };
     symmetries.group.elements.iter().filter_map(of_element).collect()
 }
 
 fn local_image(labels: &Labels, element: &Element, party: usize) -> LocalImage {
-    (party, (0..labels.settings[party].len()).map(|setting| labels.setting_image(element, party, setting)).collect())
+    (
+        party,
+        (0..labels.settings[party].len())
+            .map(|setting| labels.setting_image(element, party, setting))
+            .collect(),
+    )
 }
 
 fn rotation(ideal: &RealIdeal, (party, images): &LocalImage) -> Option<Rotation> {
     let order = ideal.frames[*party].nrows();
-    if images.iter().enumerate().all(|(setting, (to, outcomes))| *to == (*party, setting) && outcomes.is_sorted()) {
+    if images
+        .iter()
+        .enumerate()
+        .all(|(setting, (to, outcomes))| *to == (*party, setting) && outcomes.is_sorted())
+    {
         return Some(Rotation { matrix: Matrix::identity(order, order), conjugates: false });
     }
     [false, true].into_iter().find_map(|conjugates| {
         let mut pairs = Vec::new();
         for (own, ((to, image), outcomes)) in ideal.projectors[*party].iter().zip(images) {
-            let own = own.iter().map(|projector| if conjugates { conjugate(projector) } else { projector.clone() });
+            let own =
+                own.iter().map(|projector| if conjugates { conjugate(projector) } else { projector.clone() });
             pairs.extend(own.zip(outcomes.iter().map(|&outcome| &ideal.projectors[*to][*image][outcome])));
         }
         let entries = turned_real(intertwiner(&pairs)?.as_slice());
         let real = Matrix::from_fn(order, order, |row, column| entries[column * order + row].re.into());
-        (imaginary_length(&entries) < 10.0 * NEAR).then(|| Rotation { matrix: unitary_part(&real), conjugates })
+        (imaginary_length(&entries) < 10.0 * NEAR)
+            .then(|| Rotation { matrix: unitary_part(&real), conjugates })
     })
 }

@@ -8,8 +8,8 @@
 use num_complex::Complex64;
 
 use super::matrices::{
-    NEAR, adjoint, after_each, conjugate, imaginary_length, inner, intertwiner, length, scaled, stride, turned_real,
-    unitary_part,
+    NEAR, adjoint, after_each, conjugate, imaginary_length, inner, intertwiner, length, scaled, stride,
+    turned_real, unitary_part,
 };
 use crate::irreducible::product_of;
 use crate::strategy::jacobi::Matrix;
@@ -41,9 +41,14 @@ impl RealIdeal {
             own.iter().map(|setting| all[usize::from(setting.0)].clone()).collect()
         };
         let projectors: Vec<_> = ideal.projectors().iter().zip(settings).map(used).collect();
-        let forced: Vec<_> = projectors.iter().map(|own| making_real(&own.iter().collect::<Vec<_>>())).collect();
+        let forced: Vec<_> =
+            projectors.iter().map(|own| making_real(&own.iter().collect::<Vec<_>>())).collect();
         let free: Vec<_> = (0..forced.len()).filter(|&party| forced[party].is_none()).collect();
-        let mut lists: Vec<_> = forced.into_iter().zip(&projectors).map(|(frame, own)| frame.map_or_else(|| choices(own), |frame| vec![frame])).collect();
+        let mut lists: Vec<_> = forced
+            .into_iter()
+            .zip(&projectors)
+            .map(|(frame, own)| frame.map_or_else(|| choices(own), |frame| vec![frame]))
+            .collect();
         while lists.iter().map(|list| list.len() as f64).product::<f64>() > MOST_TRIED as f64 {
             lists.iter_mut().max_by_key(|list| list.len()).and_then(Vec::pop);
         }
@@ -53,7 +58,9 @@ impl RealIdeal {
             let completed = free.iter().rev().filter_map(|&party| completed(&frames, party, state));
             for frames in [frames.clone()].into_iter().chain(completed) {
                 let candidate = Self::in_frames(frames, state, &projectors);
-                if let Some(new) = candidate.filter(|new| !found.iter().any(|old| old.has_conjugation_of(new))) {
+                if let Some(new) =
+                    candidate.filter(|new| !found.iter().any(|old| old.has_conjugation_of(new)))
+                {
                     found.push(new);
                 }
             }
@@ -67,10 +74,16 @@ impl RealIdeal {
         (imaginary_length(&state) < NEAR_STATE).then_some(())?;
         let real: Vec<_> = state.iter().map(|amplitude| Complex64::from(amplitude.re)).collect();
         let turned = |(frame, own): (&Matrix, &Vec<Vec<Matrix>>)| {
-            own.iter().map(|setting| setting.iter().map(|projector| frame * projector * adjoint(frame)).collect()).collect()
+            own.iter()
+                .map(|setting| setting.iter().map(|projector| frame * projector * adjoint(frame)).collect())
+                .collect()
         };
         let projectors = frames.iter().zip(projectors).map(turned).collect();
-        Some(Self { state: real.iter().map(|amplitude| amplitude / length(&real)).collect(), frames, projectors })
+        Some(Self {
+            state: real.iter().map(|amplitude| amplitude / length(&real)).collect(),
+            frames,
+            projectors,
+        })
     }
 
     /// Whether the two differ only by real rotations.
@@ -86,24 +99,31 @@ impl RealIdeal {
 
 /// The one basis, up to real rotations, in which these settings are real.
 fn making_real(settings: &[&Vec<Matrix>]) -> Option<Matrix> {
-    let pairs: Vec<_> = settings.iter().copied().flatten().map(|projector| (conjugate(projector), projector)).collect();
+    let pairs: Vec<_> =
+        settings.iter().copied().flatten().map(|projector| (conjugate(projector), projector)).collect();
     fixed_by(&intertwiner(&pairs)?)
 }
 
 /// The bases that make two settings real, and the spec's own.
 fn choices(settings: &[Vec<Matrix>]) -> Vec<Matrix> {
-    let pairs = (0..settings.len()).flat_map(|second| (0..second).map(move |first| [&settings[first], &settings[second]]));
+    let pairs = (0..settings.len())
+        .flat_map(|second| (0..second).map(move |first| [&settings[first], &settings[second]]));
     let order = settings[0][0].nrows();
-    [Matrix::identity(order, order)].into_iter().chain(pairs.take(MOST_KEPT).filter_map(|pair| making_real(&pair))).collect()
+    [Matrix::identity(order, order)]
+        .into_iter()
+        .chain(pairs.take(MOST_KEPT).filter_map(|pair| making_real(&pair)))
+        .collect()
 }
 
 /// The frames with that of one party replaced by the one that makes the state real, if there is one.
 fn completed(frames: &[Matrix], party: usize, state: &[Complex64]) -> Option<Vec<Matrix>> {
-    let (dimensions, turned): (Vec<_>, _) = (frames.iter().map(Matrix::nrows).collect(), after_each(frames, state));
+    let (dimensions, turned): (Vec<_>, _) =
+        (frames.iter().map(Matrix::nrows).collect(), after_each(frames, state));
     let (order, step) = (dimensions[party], stride(&dimensions, party));
     let rest = || (0..state.len()).filter(|index| (index / step).is_multiple_of(order));
     // If U·ψ* = ψ at this party, then ψψᵀ is U times a positive matrix.
-    let entry = |a: usize, b: usize| rest().map(|index| turned[index + a * step] * turned[index + b * step]).sum();
+    let entry =
+        |a: usize, b: usize| rest().map(|index| turned[index + a * step] * turned[index + b * step]).sum();
     let mut frames = frames.to_vec();
     frames[party] = fixed_by(&unitary_part(&Matrix::from_fn(order, order, entry)))? * &frames[party];
     Some(frames)
@@ -114,8 +134,14 @@ fn fixed_by(unitary: &Matrix) -> Option<Matrix> {
     let order = unitary.nrows();
     let squared = unitary * conjugate(unitary) - Matrix::identity(order, order);
     (length(squared.as_slice()) < 10.0 * NEAR).then_some(())?;
-    let fixed = |factor: Complex64| scaled(&Matrix::identity(order, order), factor) + scaled(unitary, factor.conj());
-    let mut rest: Vec<Vec<_>> = [Complex64::ONE, Complex64::I].map(fixed).iter().flat_map(|matrix| matrix.as_slice().chunks(order)).map(<[_]>::to_vec).collect();
+    let fixed =
+        |factor: Complex64| scaled(&Matrix::identity(order, order), factor) + scaled(unitary, factor.conj());
+    let mut rest: Vec<Vec<_>> = [Complex64::ONE, Complex64::I]
+        .map(fixed)
+        .iter()
+        .flat_map(|matrix| matrix.as_slice().chunks(order))
+        .map(<[_]>::to_vec)
+        .collect();
     let mut basis = Vec::new();
     for _ in 0..order {
         let longest = rest.iter().map(|vector| length(vector)).fold(0.0, f64::max);

@@ -30,7 +30,9 @@ pub(super) fn inner(left: &[Complex64], right: &[Complex64]) -> Complex64 {
 /// S^(−1/2), for a Hermitian S near 1.
 pub(super) fn inverse_root(matrix: &Matrix) -> Matrix {
     let pairs = eigenpairs(matrix);
-    let entry = |i: usize, j: usize| pairs.iter().map(|(value, v)| v[i] * v[j].conj() / value.max(1e-30).sqrt()).sum();
+    let entry = |i: usize, j: usize| {
+        pairs.iter().map(|(value, v)| v[i] * v[j].conj() / value.max(1e-30).sqrt()).sum()
+    };
     Matrix::from_fn(matrix.nrows(), matrix.nrows(), entry)
 }
 
@@ -57,12 +59,14 @@ pub(super) fn intertwiner(pairs: &[(Matrix, &Matrix)]) -> Option<Matrix> {
     let spectrum = eigenpairs(&form);
     let (error, vector) = &spectrum[0];
     let is_unique = spectrum.get(1).is_none_or(|(next, _)| *next > 100.0 * error.abs() + 1e-9);
-    (*error < NEAR * NEAR && is_unique).then(|| unitary_part(&Matrix::from_column_slice(order, order, vector)))
+    (*error < NEAR * NEAR && is_unique)
+        .then(|| unitary_part(&Matrix::from_column_slice(order, order, vector)))
 }
 
 /// The numbers times the phase that makes them as real as they can be.
 pub(super) fn turned_real(entries: &[Complex64]) -> Vec<Complex64> {
-    let phase = Complex64::from_polar(1.0, -entries.iter().map(|entry| entry * entry).sum::<Complex64>().arg() / 2.0);
+    let phase =
+        Complex64::from_polar(1.0, -entries.iter().map(|entry| entry * entry).sum::<Complex64>().arg() / 2.0);
     entries.iter().map(|entry| entry * phase).collect()
 }
 

@@ -1,98 +1,157 @@
-//! Channels of any dimension, from any measurements.
+//! Channels of any dimension from any measurements, whose Kraus operators are polynomials in a party's letters.
+//!
+//! 1. `frames`: bases in which the target is real, so that real polynomials are enough.
+//! 2. `covariance`: the symmetry that the channels can share with the inequality.
+//! 3. `witness`: the operator to bound, which is the target's projector where that is affordable.
+//! 4. `degrees` and `cone`: the lowest degree with a channel that is exact on the ideal measurements.
+//! 5. `search`: better channels for a Bell value.
+//! 6. `stage` and `program`: the relaxation, and the proof.
 
 mod channel;
 mod cone;
 mod covariance;
+mod degrees;
 mod frames;
 mod matrices;
 mod program;
 mod pull_back;
+mod search;
 mod stage;
 mod witness;
 
 use std::sync::Arc;
 
-use self::channel::Channel;
-use self::cone::Cone;
+use bellspec_exact::certificate::MAX_AMPLITUDES;
+
 use self::covariance::Covariance;
+use self::degrees::{Degrees, Start};
 pub(super) use self::frames::RealIdeal;
 use self::program::KrausProgram;
-use self::pull_back::PullBack;
+use self::search::Search;
 use self::stage::Stage;
 use self::witness::Witness;
 use super::FidelityOptions;
 use super::bounding::Bounding;
-use crate::irreducible::{Group, Labels, Space, Symmetries};
+use crate::irreducible::{Group, Labels, Symmetries};
 use crate::program::SolveOptions;
-use crate::{Error, Ideal, Reduction, Result, Setting, Spec};
+use crate::progress::WithoutStages;
+use crate::{Error, Ideal, Result, Setting, Spec};
 
+/// The time that one solve may take whatever the effort is: where other extractions exist, and where none does.
+const LEAST_SECONDS: (f64, f64) = (1.0, 60.0);
+
+/// The Kraus channels of one spec.
 pub(super) struct Kraus {
-    stage: Arc<Stage>,
-    cones: Vec<(Vec<usize>, Cone)>,
-    start: Vec<Channel>,
-}
-
-fn knob(name: &str, party: usize, default: usize) -> usize {
-    std::env::var(name).ok().map_or(default, |text| { let list: Vec<usize> = text.split(',').map(|own| own.parse().unwrap()).collect(); list[party.min(list.len() - 1)] })
+    /// The program for the channels that are nearest to exact.
+    pub fixed: Arc<dyn Bounding>,
+    search: Option<Search>,
+    /// What had to be left out for its size.
+    pub omissions: Vec<String>,
 }
 
 impl Kraus {
-    pub fn new(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>], options: &FidelityOptions, _optional: bool) -> Result<Self> {
-        let clock = std::time::Instant::now();
-        let settings = &options.settings;
-        let labels = Arc::new(Labels::new(spec.scenario(), used.to_vec()));
-        let all = Symmetries::new(&Group::of(&spec.expressions(), labels.clone())?)?;
-        let mut covariance = Covariance::best(RealIdeal::candidates(ideal, used), &all).ok_or_else(|| Error::Unsupported("complex".into()))?;
-        let mut witness = Witness::whole(&covariance.ideal);
-        if knob("PAIRS", 0, 0) == 1 {
-            witness = Witness::of_pairs(&covariance.ideal, spec.expression(), &labels)?.unwrap();
-            covariance = covariance.subgroup(|action| witness.is_kept_by(&labels, action));
+    /// Finds the first channels. If they are `optional`, they must fit into the effort.
+    pub fn new(
+        spec: &Spec,
+        ideal: &Ideal,
+        used: &[Vec<Setting>],
+        options: &FidelityOptions,
+        optional: bool,
+    ) -> Result<Self> {
+        let (quiet, effort) = (WithoutStages(options.settings.progress), options.effort);
+        options.settings.progress.stage("finding channels for the ideal measurements", None);
+        // A certificate does not depend on these small programs, so they need no other solver.
+        let own = SolveOptions { progress: &quiet, ..SolveOptions::default() };
+        let limit = effort.max(if optional { LEAST_SECONDS.0 } else { LEAST_SECONDS.1 });
+        let choices = witnesses(spec, ideal, used)?;
+        let start = best_start(&choices, limit, effort, &own)?;
+        let mut omissions = Vec::new();
+        if !start.is_exact() && !optional {
+            omissions.push(format!(
+                "no channel that is exact on the ideal measurements was found within the effort, so the bound stays \
+                 below 1 even at the maximum: the nearest has the fidelity {:.4} with the identity",
+                start.exactness
+            ));
         }
-        eprintln!("group {} kept {} read {:?} {:?}", all.actions.len(), covariance.symmetries.actions.len(), witness.read, clock.elapsed());
-        let letters = &covariance.symmetries.unitaries;
-        let spaces: Vec<_> = (0..letters.len()).map(|party| Space::of_degree(party, &letters[party], knob("KD", party, 5))).collect();
-        let mut start: Vec<_> = spaces.iter().zip(ideal.dimensions()).map(|(own, &d)| Channel::zeros(d, own)).collect();
-        let mut cones = Vec::new();
-        for orbit in covariance.symmetries.group.party_orbits() {
-            let cone = Cone::new(&covariance, &spaces[orbit[0]], witness.read[orbit[0]], settings)?;
-            let (fidelity, channel) = cone.nearest_to_identity(&covariance, settings)?;
-            eprintln!("orbit {orbit:?} exact {fidelity} {:?}", clock.elapsed());
-            channel.spread(&covariance, &mut start);
-            cones.push((orbit, cone));
+        let stage = Arc::new(Stage::new(spec, &start.degrees, &options.settings)?);
+        let fixed = Arc::new(KrausProgram::new(&stage, start.channels.clone())?);
+        let lowest = Degrees::lowest(start.degrees.covariance.clone(), start.degrees.witness.clone());
+        let orbits = lowest.covariance.symmetries.group.party_orbits().len();
+        // Away from the maximum, channels of a lower degree may be the best that the effort can buy.
+        let search = match Search::new(spec, start, effort) {
+            None if effort > 0.0 => {
+                Search::new(spec, lowest.start(Search::solve_seconds(effort, orbits), &own)?, effort)
+            }
+            found => found,
+        };
+        if search.is_none() && effort > 0.0 {
+            omissions
+                .push(format!("the channels were not optimised: that needs an effort above {effort} here"));
         }
-        if knob("ONLY", 0, 0) == 1 { std::process::exit(0) }
-        let rows = (0..letters.len()).map(|party| Space::of_degree(party, &letters[party], knob("RD", party, knob("KD", party, 5)))).collect();
-        let stage = Arc::new(Stage::new(spec, &covariance, &witness, rows, settings)?);
-        eprintln!("{} {:?} est {} proof {} {:?}", stage.reduction, stage.reduction.blocks(), stage.whole.seconds(), stage.proof.rows.triangle_size(), clock.elapsed());
-        Ok(Self { stage, cones, start })
+        Ok(Self { fixed, search, omissions })
     }
 
-    pub fn reduction(&self) -> &Reduction {
-        &self.stage.reduction
+    pub fn optimises(&self) -> bool {
+        self.search.is_some()
     }
 
-    pub fn program(&self, excess: f64, settings: &SolveOptions) -> Result<Arc<dyn Bounding>> {
-        let clock = std::time::Instant::now();
-        let (stage, mut channels) = (&self.stage, self.start.clone());
-        for step in 0..knob("STEPS", 0, 0) {
-            let (orbit, cone) = &self.cones[step % self.cones.len()];
-            let held = |term: &witness::Term| orbit.iter().filter(|&&party| term.outcomes[party].is_none()).count();
-            let together = stage.witness.terms.iter().map(held).max().unwrap_or(1).max(1) as f64;
-            let factor = orbit.len() as f64 / together;
-            let pull_back = PullBack::new(&stage.whole, &stage.witness, &channels);
-            let mut rest = pull_back.form(|_| true);
-            rest[0] += stage.witness.constant;
-            rest.iter_mut().zip(pull_back.form(|term| term.outcomes[cone.party].is_none())).for_each(|(rest, own)| *rest -= factor * own);
-            let blocks = cone.blocks(&pull_back.gradient(cone.party, cone.words(), factor), rest.len());
-            let program = stage.program(cone.objective(rest), &blocks, excess)?;
-            let built = clock.elapsed();
-            let solution = program.solve("for better channels", settings)?;
-            eprintln!("step {step} {} {} it {} est {:.2} built {built:?} {:?}", program.minimum(&solution), solution.status, solution.iterations, program.cost().seconds, clock.elapsed());
-            let mut next = channels.clone();
-            cone.channel(&solution.dual).spread(&stage.covariance, &mut next);
-            let share = if knob("FULL", 0, 0) == 1 && step + 1 < knob("STEPS", 0, 0) { 1.0 } else { 1.0 / together };
-            orbit.iter().for_each(|&party| channels[party] = channels[party].mixed(share, &next[party]));
-        }
-        Ok(Arc::new(KrausProgram::new(stage, channels)?))
+    /// The program with the best channels found for a value.
+    pub fn optimised(&self, excess: f64, settings: &SolveOptions) -> Result<Arc<dyn Bounding>> {
+        let search =
+            self.search.as_ref().ok_or_else(|| Error::Failed("no extraction is searched for".into()))?;
+        settings.progress.stage("optimising the extraction", None);
+        let own = SolveOptions { progress: &WithoutStages(settings.progress), ..SolveOptions::default() };
+        let (stage, channels) = search.run(excess, &own)?;
+        Ok(Arc::new(KrausProgram::new(&stage, channels)?))
     }
+}
+
+/// The target's projector, and then the sum over pairs if there is one, each at the lowest degree.
+fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>]) -> Result<Vec<Degrees>> {
+    if ideal.state().len() > MAX_AMPLITUDES {
+        return Err(Error::TooLarge(format!(
+            "the target has {} amplitudes, and the limit for Kraus channels is {MAX_AMPLITUDES}",
+            ideal.state().len()
+        )));
+    }
+    let labels = Arc::new(Labels::new(spec.scenario(), used.to_vec()));
+    let all = Symmetries::new(&Group::of(&spec.expressions(), labels.clone())?)?;
+    let covariance = Covariance::best(RealIdeal::candidates(ideal, used), &all).ok_or_else(|| {
+        Error::Unsupported(
+            "the complex conjugate of the ideal strategy has the same statistics, and no local bases were found that \
+             make the target real and suit the measurements, so no channel could extract it from both: check the \
+             state against the measurements"
+                .into(),
+        )
+    })?;
+    let pairs = Witness::of_pairs(&covariance.ideal, spec.expression(), &labels)?;
+    let pairs =
+        pairs.map(|own| Degrees::lowest(covariance.subgroup(|action| own.is_kept_by(&labels, action)), own));
+    let whole = Witness::whole(&covariance.ideal);
+    Ok([Degrees::lowest(covariance, whole)].into_iter().chain(pairs).collect())
+}
+
+/// The first witness whose channels are exact and can be optimised, or else the one that comes nearest to that.
+fn best_start(choices: &[Degrees], limit: f64, effort: f64, settings: &SolveOptions) -> Result<Start> {
+    let mut starts = Vec::new();
+    for degrees in choices.iter().filter(|degrees| degrees.seconds() <= limit) {
+        starts.push(degrees.clone().start(limit, settings)?);
+    }
+    let merit = |start: &Start| {
+        let orbits = start.degrees.covariance.symmetries.group.party_orbits().len();
+        let is_quick = start.degrees.seconds()
+            <= Search::solve_seconds(effort.max(FidelityOptions::DEFAULT_EFFORT), orbits);
+        if start.is_exact() { 1.0 + f64::from(is_quick) } else { start.exactness }
+    };
+    starts.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b))).ok_or_else(|| {
+        let (moments, rows) = choices[choices.len() - 1].size();
+        let advice = if choices.iter().any(|own| own.seconds().is_finite()) {
+            "needs a larger effort"
+        } else {
+            "is past the limits"
+        };
+        Error::TooLarge(format!(
+            "the program for Kraus channels has about {moments:.0} moments and {rows:.0} rows, which {advice}"
+        ))
+    })
 }

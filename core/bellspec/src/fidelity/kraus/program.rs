@@ -41,14 +41,17 @@ impl KrausProgram {
             };
             Some((shrinking, channels.iter().zip(unitaries).map(checked).collect::<Option<Vec<_>>>()?))
         };
-        let (shrinking, written) = (SHRINKINGS.into_iter().find_map(written))
-            .ok_or_else(|| Error::Failed("the channels that were found could not be shown to keep the trace".into()))?;
-        let ideal = &stage.covariance.ideal;
-        let frames: Vec<_> = ideal.frames.iter().map(|frame| scaled(frame, (1.0 - FRAME_SHRINKING).into())).collect();
-        let target = stage.spec.state().ok_or_else(|| Error::Invalid("the spec states no target".into()))?.to_f64()?;
-        let (shift, margin) = margin(&after_each(&frames, &target), stage.witness.matrix(ideal));
-        let mut fidelity = PullBack::new(&stage.whole, &stage.witness, &channels).form(|_| true);
-        fidelity[0] += stage.witness.constant - shift;
+        let (shrinking, written) = (SHRINKINGS.into_iter().find_map(written)).ok_or_else(|| {
+            Error::Failed("the channels that were found could not be shown to keep the trace".into())
+        })?;
+        let (ideal, witness) = (&stage.degrees.covariance.ideal, &stage.degrees.witness);
+        let frames: Vec<_> =
+            ideal.frames.iter().map(|frame| scaled(frame, (1.0 - FRAME_SHRINKING).into())).collect();
+        let target =
+            stage.spec.state().ok_or_else(|| Error::Invalid("the spec states no target".into()))?.to_f64()?;
+        let (shift, margin) = margin(&after_each(&frames, &target), witness.matrix(ideal));
+        let mut fidelity = PullBack::new(&stage.whole, witness, &channels).form(|_| true);
+        fidelity[0] += witness.constant - shift;
         fidelity.iter_mut().for_each(|value| *value *= (1.0 - shrinking).powi(channels.len() as i32));
         let rows = |frame: &Matrix| frame.row_iter().map(|row| row.iter().copied().collect()).collect();
         let frames = frames.iter().map(|frame| in_integers(rows(frame))).collect();
@@ -68,17 +71,22 @@ impl KrausProgram {
 
 /// The least ε, and vectors m, with |φ⟩⟨φ| − Σ |m⟩⟨m| = W − ε.
 fn margin(target: &[Complex64], witness: Matrix) -> (f64, Vec<Vec<Complex64>>) {
-    let excess = Matrix::from_fn(target.len(), target.len(), |row, column| target[row] * target[column].conj()) - witness;
+    let excess =
+        Matrix::from_fn(target.len(), target.len(), |row, column| target[row] * target[column].conj())
+            - witness;
     let spectrum = eigenpairs(&excess);
     let shift = (-spectrum[0].0).max(0.0);
-    let vector = |(value, vector): &(f64, Vec<Complex64>)| vector.iter().map(|entry| entry * (value + shift).sqrt()).collect();
+    let vector = |(value, vector): &(f64, Vec<Complex64>)| {
+        vector.iter().map(|entry| entry * (value + shift).sqrt()).collect()
+    };
     (shift, spectrum.iter().filter(|(value, _)| value + shift > 1e-16).map(vector).collect())
 }
 
 fn in_integers(rows: Vec<Vec<Complex64>>) -> ComplexMatrix {
     let largest = rows.iter().flatten().fold(1e-9, |largest, entry| entry.norm_sqr().sqrt().max(largest));
     let exponent = largest.log2().ceil() as i32 - 52;
-    let entry = |entry: &Complex64| [entry.re, entry.im].map(|part| (part * 2f64.powi(-exponent)).round() as i64);
+    let entry =
+        |entry: &Complex64| [entry.re, entry.im].map(|part| (part * 2f64.powi(-exponent)).round() as i64);
     ComplexMatrix { exponent, rows: rows.iter().map(|row| row.iter().map(entry).collect()).collect() }
 }
 
@@ -99,17 +107,27 @@ impl Bounding for KrausProgram {
         self.stage.program(self.fidelity.clone(), &[], excess)
     }
 
-    fn proof(&self, program: &Program, solution: &Solution, slope: Surd, value: &Surd) -> Result<(Line, Certificate)> {
+    fn proof(
+        &self,
+        program: &Program,
+        solution: &Solution,
+        slope: Surd,
+        value: &Surd,
+    ) -> Result<(Line, Certificate)> {
         let Stage { spec, proof, whole, .. } = &*self.stage;
         let dual = Dual {
             factors: proof.factors(whole, &solution.dual, &program.squares_target(solution), 1.0),
             multipliers: self.stage.multipliers(&program.inequality_multipliers(solution)[1..]),
         };
         let (relaxation, extraction) = (self.relaxation()?, AnyExtraction::Kraus(self.extraction.clone()));
-        Premises { spec, relaxation, symmetry: &proof.symmetry, rows: &proof.rows, extraction }.prove(dual, slope, value)
+        Premises { spec, relaxation, symmetry: &proof.symmetry, rows: &proof.rows, extraction }
+            .prove(dual, slope, value)
     }
 
     fn without_symmetry(&self, settings: &SolveOptions) -> Result<Option<Arc<dyn Bounding>>> {
-        Ok(Some(Arc::new(Self::new(&Arc::new(self.stage.without_symmetry(settings)?), self.channels.clone())?)))
+        Ok(Some(Arc::new(Self::new(
+            &Arc::new(self.stage.without_symmetry(settings)?),
+            self.channels.clone(),
+        )?)))
     }
 }

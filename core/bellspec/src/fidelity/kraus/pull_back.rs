@@ -22,7 +22,13 @@ pub(super) struct PullBack<'a> {
 impl<'a> PullBack<'a> {
     pub fn new(whole: &'a Decomposition, witness: &'a Witness, channels: &[Channel]) -> Self {
         let own = channels.iter().zip(&whole.symmetries.unitaries);
-        Self { whole, witness, channels: own.map(|(channel, letters)| (channel.dimension, channel.pull_backs(letters))).collect() }
+        Self {
+            whole,
+            witness,
+            channels: own
+                .map(|(channel, letters)| (channel.dimension, channel.pull_backs(letters)))
+                .collect(),
+        }
     }
 
     /// The sum of the terms that pass a test.
@@ -30,7 +36,11 @@ impl<'a> PullBack<'a> {
         let mut form = vec![0.0; self.whole.variables()];
         for term in self.witness.terms.iter().filter(|term| passes(term)) {
             self.contract(term, None, &mut |words, left| {
-                self.whole.moments.get(words).iter().for_each(|(variable, own)| form[*variable as usize] += (left[0] * own).re);
+                self.whole
+                    .moments
+                    .get(words)
+                    .iter()
+                    .for_each(|(variable, own)| form[*variable as usize] += (left[0] * own).re);
             });
         }
         form
@@ -44,8 +54,13 @@ impl<'a> PullBack<'a> {
             self.contract(term, Some(party), &mut |words, left| {
                 for (&word, forms) in &mut gradient {
                     words[party] = word;
-                    for (variable, own) in self.whole.moments.get(words).into_iter().filter(|(_, own)| *own != Complex64::ZERO) {
-                        forms.iter_mut().zip(left).for_each(|(form, entry)| form[variable as usize] += entry * own * factor);
+                    for (variable, own) in
+                        self.whole.moments.get(words).into_iter().filter(|(_, own)| *own != Complex64::ZERO)
+                    {
+                        forms
+                            .iter_mut()
+                            .zip(left)
+                            .for_each(|(form, entry)| form[variable as usize] += entry * own * factor);
                     }
                 }
             });
@@ -56,16 +71,20 @@ impl<'a> PullBack<'a> {
     /// Hands `visit` each product of words, with the matrix that is left on the levels of the party `open`.
     fn contract(&self, term: &Term, open: Option<usize>, visit: &mut dyn FnMut(&mut [Word], &[Complex64])) {
         let parties = self.channels.len();
-        let dimension = |party: usize| if term.outcomes[party].is_some() { 1 } else { self.channels[party].0 };
+        let dimension =
+            |party: usize| if term.outcomes[party].is_some() { 1 } else { self.channels[party].0 };
         let order: Vec<_> = (0..parties).filter(|&party| Some(party) != open).collect();
         // Each party's pair of levels is one index, and the open party's comes last.
         let mut places = vec![(0, 0)];
         for &party in order.iter().chain(&open) {
             let (count, step) = (dimension(party), (party + 1..parties).map(dimension).product::<usize>());
-            let pairs = |&(row, column): &(usize, usize)| (0..count * count).map(move |k| (row + k / count * step, column + k % count * step));
+            let pairs = |&(row, column): &(usize, usize)| {
+                (0..count * count).map(move |k| (row + k / count * step, column + k % count * step))
+            };
             places = places.iter().flat_map(pairs).collect();
         }
-        let tensor: Vec<_> = places.iter().map(|&(i, j)| (term.weight * term.vector[i] * term.vector[j]).into()).collect();
+        let tensor: Vec<_> =
+            places.iter().map(|&(i, j)| (term.weight * term.vector[i] * term.vector[j]).into()).collect();
         let factor = |&party: &usize| match term.outcomes[party] {
             None => (party, self.channels[party].1.clone()),
             Some(outcome) => {
@@ -73,7 +92,12 @@ impl<'a> PullBack<'a> {
                 (party, projector.into_iter().map(|(word, own)| (word, vec![own])).collect())
             }
         };
-        contract(&order.iter().map(factor).collect::<Vec<_>>(), &tensor, &mut vec![Word::ONE; parties], visit);
+        contract(
+            &order.iter().map(factor).collect::<Vec<_>>(),
+            &tensor,
+            &mut vec![Word::ONE; parties],
+            visit,
+        );
     }
 }
 

@@ -1,7 +1,6 @@
 //! A relaxation that holds the fidelity after all channels of some degree.
 
-use super::covariance::Covariance;
-use super::witness::Witness;
+use super::degrees::Degrees;
 use crate::bound::decimal;
 use crate::irreducible::{Decomposition, Proof, Sector, Space, Word, product_of};
 use crate::program::{FloatBlock, Form, Given, Normalised, Program, SolveOptions};
@@ -16,37 +15,39 @@ pub(super) type Spaces = Vec<Vec<Space>>;
 pub(super) struct Stage {
     /// The spec, with its target stated.
     pub spec: Spec,
-    pub covariance: Covariance,
-    pub witness: Witness,
+    pub degrees: Degrees,
     pub whole: Decomposition,
     pub proof: Proof,
     pub reduction: Reduction,
     /// Oriented so that its form grows with the violation.
     pub bell: Normalised,
     given: Vec<Normalised>,
-    rows: Spaces,
 }
 
 impl Stage {
-    pub fn new(spec: &Spec, covariance: &Covariance, witness: &Witness, rows: Spaces, settings: &SolveOptions) -> Result<Self> {
-        let whole = Decomposition::new(covariance.symmetries.clone(), sectors(covariance, witness, &rows), settings.progress)?;
+    pub fn new(spec: &Spec, degrees: &Degrees, settings: &SolveOptions) -> Result<Self> {
+        let whole =
+            Decomposition::new(degrees.covariance.symmetries.clone(), sectors(degrees), settings.progress)?;
         let bell = whole.normalised(spec.expression())?.oriented(spec.sense().sign());
-        let given = spec.constraints().iter().map(|given| whole.normalised(&given.expression)).collect::<Result<_>>()?;
+        let given = spec
+            .constraints()
+            .iter()
+            .map(|given| whole.normalised(&given.expression))
+            .collect::<Result<_>>()?;
         Ok(Self {
             spec: spec.clone(),
-            covariance: covariance.clone(),
-            witness: witness.clone(),
+            degrees: degrees.clone(),
             proof: Proof::new(&whole)?,
             reduction: whole.reduction(None),
             whole,
             bell,
             given,
-            rows,
         })
     }
 
     pub fn without_symmetry(&self, settings: &SolveOptions) -> Result<Self> {
-        Self::new(&self.spec, &self.covariance.subgroup(|_| false), &self.witness, self.rows.clone(), settings)
+        let covariance = self.degrees.covariance.subgroup(|_| false);
+        Self::new(&self.spec, &Degrees { covariance, ..self.degrees.clone() }, settings)
     }
 
     /// The program that minimises an objective at a Bell value, with some more blocks before its own.
@@ -54,13 +55,20 @@ impl Stage {
         let mut inequalities = vec![self.bell.at_least(excess)];
         for (own, given) in self.given.iter().zip(self.spec.constraints()) {
             let form = own.at_least(-own.constant);
-            let with_room = |sign: f64| (0..).zip(&form).map(|(k, value)| sign * value + ROOM * f64::from(k == 0)).collect();
+            let with_room = |sign: f64| {
+                (0..).zip(&form).map(|(k, value)| sign * value + ROOM * f64::from(k == 0)).collect()
+            };
             match given.relation {
                 Relation::Zero => inequalities.extend([with_room(1.0), with_room(-1.0)]),
                 Relation::NonNegative => inequalities.push(form),
             }
         }
-        Program::of_floats(&more.iter().chain(&self.whole.blocks).collect::<Vec<_>>(), objective, inequalities, &Given::default())
+        Program::of_floats(
+            &more.iter().chain(&self.whole.blocks).collect::<Vec<_>>(),
+            objective,
+            inequalities,
+            &Given::default(),
+        )
     }
 
     /// The multiplier of each side constraint, from those of the program's inequalities for them.
@@ -75,7 +83,8 @@ impl Stage {
 }
 
 /// The sectors that hold each term of the witness. A witness of pairs also gets those that hold every Bell term.
-fn sectors(covariance: &Covariance, witness: &Witness, rows: &Spaces) -> Vec<Sector> {
+fn sectors(degrees: &Degrees) -> Vec<Sector> {
+    let (Degrees { covariance, witness, .. }, rows) = (degrees, degrees.spaces());
     let mut sectors = Vec::new();
     for term in &witness.terms {
         let spaces = |(party, &projector): (usize, &Option<(usize, usize)>)| match projector {

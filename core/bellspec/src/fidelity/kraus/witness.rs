@@ -52,7 +52,8 @@ impl Witness {
     pub fn of_pairs(ideal: &RealIdeal, expression: &Expression, labels: &Labels) -> Result<Option<Self>> {
         let is_basis = |setting: &Vec<Matrix>| {
             let is_real_line = |projector: &Matrix| {
-                projector.diagonal().iter().map(|entry| entry.re).sum::<f64>() < 1.5 && imaginary_length(projector.as_slice()) < 1e-12
+                projector.diagonal().iter().map(|entry| entry.re).sum::<f64>() < 1.5
+                    && imaginary_length(projector.as_slice()) < 1e-12
             };
             setting.iter().all(is_real_line)
         };
@@ -63,11 +64,14 @@ impl Witness {
         if lists.len() < 3 || lists.iter().map(|list| list.len() as f64).product::<f64>() > MOST_CHOICES {
             return Ok(None);
         }
-        let place = |party: usize, letter: &crate::Letter| labels.settings[party].iter().position(|&own| own == letter.setting);
+        let place = |party: usize, letter: &crate::Letter| {
+            labels.settings[party].iter().position(|&own| own == letter.setting)
+        };
         let settings_of = |(term, _): &(crate::Term, _)| {
             term.iter().enumerate().map(|(party, letter)| place(party, letter.as_ref()?)).collect()
         };
-        let mut terms: Vec<Vec<Option<usize>>> = expression.expanded_terms()?.iter().map(settings_of).collect();
+        let mut terms: Vec<Vec<Option<usize>>> =
+            expression.expanded_terms()?.iter().map(settings_of).collect();
         terms.sort();
         terms.dedup();
         let found = product_of(lists).into_iter().filter_map(|read| Self::with_settings(ideal, &terms, read));
@@ -76,13 +80,19 @@ impl Witness {
         Ok(found.min_by(|a, b| merit(a).total_cmp(&merit(b))))
     }
 
-    fn with_settings(ideal: &RealIdeal, terms: &[Vec<Option<usize>>], read: Vec<Option<usize>>) -> Option<Self> {
+    fn with_settings(
+        ideal: &RealIdeal,
+        terms: &[Vec<Option<usize>>],
+        read: Vec<Option<usize>>,
+    ) -> Option<Self> {
         let pairs = (0..read.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
         let pairs: Vec<_> = pairs.filter(|&pair| is_tested(terms, &read, pair)).collect();
         let mut witness = Self { constant: -(pairs.len() as f64), terms: Vec::new(), read };
         for pair in &pairs {
             let outcomes = |(party, setting): (usize, &Option<usize>)| match *setting {
-                Some(own) if !pair.contains(&party) => (0..ideal.projectors[party][own].len()).map(|a| Some((own, a))).collect(),
+                Some(own) if !pair.contains(&party) => {
+                    (0..ideal.projectors[party][own].len()).map(|a| Some((own, a))).collect()
+                }
                 _ => vec![None],
             };
             let terms = product_of(witness.read.iter().enumerate().map(outcomes));
@@ -121,7 +131,9 @@ impl Witness {
                 factor * term.vector[place]
             };
             let vector: Vec<_> = (0..size).map(amplitude).collect();
-            sum += Matrix::from_fn(size, size, |row, column| (term.weight * vector[row] * vector[column]).into());
+            sum += Matrix::from_fn(size, size, |row, column| {
+                (term.weight * vector[row] * vector[column]).into()
+            });
         }
         sum
     }
@@ -132,10 +144,15 @@ impl Term {
     fn left_by(ideal: &RealIdeal, outcomes: Vec<Option<(usize, usize)>>) -> Self {
         let (mut term, dimensions) = (Self { weight: 1.0, outcomes, vector: Vec::new() }, ideal.dimensions());
         let bra = |(line, &order): (Option<Vec<f64>>, &usize)| match line {
-            Some(line) => Matrix::from_fn(order, order, |row, column| (f64::from(row == 0) * line[column]).into()),
+            Some(line) => {
+                Matrix::from_fn(order, order, |row, column| (f64::from(row == 0) * line[column]).into())
+            }
             None => Matrix::identity(order, order),
         };
-        let left = after_each(&term.lines(ideal).into_iter().zip(&dimensions).map(bra).collect::<Vec<_>>(), &ideal.state);
+        let left = after_each(
+            &term.lines(ideal).into_iter().zip(&dimensions).map(bra).collect::<Vec<_>>(),
+            &ideal.state,
+        );
         let is_kept = |index: &usize| {
             let mut measuring = (0..dimensions.len()).filter(|&party| term.outcomes[party].is_some());
             measuring.all(|party| (index / stride(&dimensions, party)).is_multiple_of(dimensions[party]))
@@ -147,7 +164,9 @@ impl Term {
 
     /// The vector of each measuring party's outcome.
     fn lines(&self, ideal: &RealIdeal) -> Vec<Option<Vec<f64>>> {
-        let of_party = |(outcome, own): (&Option<(usize, usize)>, &Vec<Vec<Matrix>>)| outcome.map(|(setting, a)| line(&own[setting][a]));
+        let of_party = |(outcome, own): (&Option<(usize, usize)>, &Vec<Vec<Matrix>>)| {
+            outcome.map(|(setting, a)| line(&own[setting][a]))
+        };
         self.outcomes.iter().zip(&ideal.projectors).map(of_party).collect()
     }
 }
@@ -162,12 +181,15 @@ pub(super) fn line(projector: &Matrix) -> Vec<f64> {
 /// pairs of its settings that occur must close a cycle.
 fn is_tested(terms: &[Vec<Option<usize>>], read: &[Option<usize>], pair: [usize; 2]) -> bool {
     let others = || (0..read.len()).filter(|party| !pair.contains(party));
-    let fitting = terms.iter().filter(|term| others().all(|party| term[party].is_none() || term[party] == read[party]));
+    let fitting =
+        terms.iter().filter(|term| others().all(|party| term[party].is_none() || term[party] == read[party]));
     let mut edges: Vec<_> = fitting.filter_map(|term| Some([term[pair[0]]?, term[pair[1]]?])).collect();
     edges.sort_unstable();
     edges.dedup();
     loop {
-        let is_leaf = |edge: &[usize; 2]| [0, 1].iter().any(|&end| edges.iter().filter(|other| other[end] == edge[end]).count() == 1);
+        let is_leaf = |edge: &[usize; 2]| {
+            [0, 1].iter().any(|&end| edges.iter().filter(|other| other[end] == edge[end]).count() == 1)
+        };
         let Some(leaf) = edges.iter().position(is_leaf) else { break };
         edges.swap_remove(leaf);
     }
