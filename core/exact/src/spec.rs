@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use crate::compiled::CompiledPrograms;
 use crate::language::operator::OperatorSum;
 use crate::language::{Span, counted};
+use crate::measurement::Form;
 use crate::{
     Expression, IndexMap, LocalBound, LocalBoundError, LocalModel, Measurement, Party, Scenario, SpecError,
     SpecWarning, State, StrategyTable, Surd,
@@ -193,6 +194,18 @@ impl Spec {
     /// Sets the text that [`to_source`](Self::to_source) writes as the leading comment.
     pub fn with_description(self, description: &str) -> Self {
         self.edit(|parts| parts.description = description.trim().replace("\r\n", "\n").replace('\r', "\n"))
+    }
+
+    /// The same less any target or measurements that are not written as those of qubits. A certificate of
+    /// version 1 needs neither, and its checkers cannot read them.
+    pub(crate) fn for_qubits(&self) -> Self {
+        let is_axis = |own: &Measurement| matches!(own.0, Form::Angle(_) | Form::Paulis(_));
+        let has_qubits = self.state().is_none_or(State::is_qubits);
+        let has_axes = self.measurements().is_none_or(|lists| lists.iter().flatten().all(is_axis));
+        self.clone().edit(|parts| {
+            parts.state.take_if(|_| !has_qubits);
+            parts.measurements.take_if(|_| !(has_qubits && has_axes));
+        })
     }
 
     pub(crate) fn with_written(self, written: Option<Arc<OperatorSum>>) -> Self {

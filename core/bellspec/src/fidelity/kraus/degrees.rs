@@ -79,9 +79,12 @@ impl Degrees {
             let mut own = (1.0, 1.0, 1.0);
             for (party, letters) in self.covariance.symmetries.unitaries.iter().enumerate() {
                 let degree = if term.outcomes[party].is_some() { 0 } else { self.of_party[party] };
-                let spaces = if degree % 2 == 1 { letters.outcomes().count() as f64 } else { 1.0 };
-                let words = letters.word_count(degree.div_ceil(2)) / spaces.sqrt();
-                let words = words.min(letters.word_count(degree / 2));
+                let count = |length| letters.word_count(length);
+                // At an odd degree, each word that is one letter longer lies in the spaces of its first setting.
+                let (spaces, words) = match degree % 2 {
+                    0 => (1.0, count(degree / 2)),
+                    _ => (letters.outcomes().count() as f64, (count(degree / 2 + 1) - 1.0) / (count(1) - 1.0)),
+                };
                 own = (own.0 * letters.word_count(degree), own.1 * words, own.2 * spaces * words * words);
             }
             (products, rows, entries) = (products + own.0, own.1.max(rows), entries + own.2 / 2.0);
@@ -102,7 +105,7 @@ impl Degrees {
             BlockShape::Dense(order as usize);
             (2.0 * entries / (order * order)).ceil().min(1e5) as usize
         ];
-        Cost::estimate(moments as usize, &blocks, 4 * entries as usize).seconds + 2e-6 * products
+        Cost::estimate(moments as usize, &blocks, 4 * entries as usize).seconds
     }
 
     /// Raises the degrees until every channel is exact, or a solve would take longer than `limit`.
@@ -123,7 +126,8 @@ impl Degrees {
             let gains = found.as_ref().is_none_or(|found| own.exactness > found.exactness + EXACT / 10.0);
             idle = if gains { 0 } else { idle + 1 };
             let best = found.filter(|_| !gains).unwrap_or(own);
-            if inexact.is_empty() || idle > 2 || next.seconds() > limit {
+            if std::env::var("TRACE").is_ok() { eprintln!("step exact {:?} {exactness} {:?}", next.of_party, next.size()); }
+            if inexact.is_empty() || idle > 2 || (next.seconds() > limit && std::env::var("FORCE").is_err()) {
                 return Ok(best);
             }
             (self, found) = (next, Some(best));
