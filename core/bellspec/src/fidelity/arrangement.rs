@@ -7,6 +7,7 @@ use bellspec_exact::moments::{LetterMap, Quotient, Symmetry};
 
 use super::ExtractionChoice;
 use super::kraus::RealIdeal;
+use crate::irreducible::pairs;
 use crate::strategy::jacobi::Matrix;
 use crate::{
     Constraint, Error, Expression, Ideal, Letter, Measurement, Party, Result, Scenario, Setting, Spec,
@@ -133,8 +134,7 @@ fn best_pairs(real: &RealIdeal) -> Option<(f64, Vec<[usize; 2]>)> {
     let of_party = |own: &Vec<Vec<Matrix>>| {
         let axes: Vec<_> =
             own.iter().map(|setting| bloch(setting).filter(|axis| axis[1].abs() < SAME)).collect();
-        let pairs = (0..axes.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
-        let overlaps = pairs.filter_map(|pair| {
+        let overlaps = pairs(axes.len()).filter_map(|pair| {
             let (first, second) = axes[pair[0]].zip(axes[pair[1]])?;
             Some(((first[0] * second[0] + first[2] * second[2]).abs(), pair))
         });

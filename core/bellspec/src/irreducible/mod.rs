@@ -25,7 +25,7 @@ pub(crate) use self::group::{Element, Group, Labels};
 pub(crate) use self::moments::{Moments, multiply_out};
 pub(crate) use self::proof::Proof;
 use self::sector::Products;
-pub(crate) use self::sector::{Sector, product_of};
+pub(crate) use self::sector::{Sector, pairs, product_of};
 pub(crate) use self::space::{Space, Sparse, real_basis};
 use self::split::Row;
 pub(crate) use self::words::{Action, Sum, Unitaries, Word, merged};

@@ -147,3 +147,8 @@ pub(crate) fn product_of<T: Clone>(lists: impl IntoIterator<Item = Vec<T>>) -> V
         choices.iter().flat_map(longer).collect()
     })
 }
+
+/// Every two of so many items, the smaller first.
+pub(crate) fn pairs(count: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..count).flat_map(|second| (0..second).map(move |first| [first, second]))
+}

@@ -5,8 +5,7 @@ use bellspec_sdp::{BlockShape, Cost};
 use super::channel::Channel;
 use super::cone::Cone;
 use super::covariance::Covariance;
-use super::stage::Spaces;
-use super::witness::Witness;
+use super::witness::{Role, Term, Witness};
 use crate::Result;
 use crate::irreducible::{MAX_SECTOR_ROWS, Space, Word};
 use crate::program::SolveOptions;
@@ -52,16 +51,22 @@ impl Degrees {
         next
     }
 
-    pub fn spaces(&self) -> Spaces {
-        let unitaries = self.covariance.symmetries.unitaries.iter().zip(&self.of_party).enumerate();
-        unitaries.map(|(party, (letters, &degree))| Space::of_degree(party, letters, degree)).collect()
+    /// The degree of a party's rows in the sectors of a term. One that is absent still takes part in the inequality.
+    pub fn in_term(&self, term: &Term, party: usize) -> usize {
+        match term.roles[party] {
+            Role::Held => self.of_party[party],
+            Role::Measures(_) => 0,
+            Role::Absent => 2,
+        }
     }
 
     /// The channels of each orbit of parties.
     pub fn cones(&self, settings: &SolveOptions) -> Result<Vec<Cone>> {
-        let spaces = self.spaces();
         let cone = |orbit: Vec<usize>| {
-            Cone::new(&self.covariance, &spaces[orbit[0]], self.witness.read[orbit[0]], orbit, settings)
+            let party = orbit[0];
+            let spaces =
+                Space::of_degree(party, &self.covariance.symmetries.unitaries[party], self.of_party[party]);
+            Cone::new(&self.covariance, &spaces, self.witness.read[party], orbit, settings)
         };
         self.covariance.symmetries.group.party_orbits().into_iter().map(cone).collect()
     }
@@ -78,12 +83,14 @@ impl Degrees {
         for term in &self.witness.terms {
             let mut own = (1.0, 1.0, 1.0);
             for (party, letters) in self.covariance.symmetries.unitaries.iter().enumerate() {
-                let degree = if term.outcomes[party].is_some() { 0 } else { self.of_party[party] };
+                let degree = self.in_term(term, party);
                 let count = |length| letters.word_count(length);
                 // At an odd degree, each word that is one letter longer lies in the spaces of its first setting.
                 let (spaces, words) = match degree % 2 {
                     0 => (1.0, count(degree / 2)),
-                    _ => (letters.outcomes().count() as f64, (count(degree / 2 + 1) - 1.0) / (count(1) - 1.0)),
+                    _ => {
+                        (letters.outcomes().count() as f64, (count(degree / 2 + 1) - 1.0) / (count(1) - 1.0))
+                    }
                 };
                 own = (own.0 * letters.word_count(degree), own.1 * words, own.2 * spaces * words * words);
             }
@@ -126,8 +133,7 @@ impl Degrees {
             let gains = found.as_ref().is_none_or(|found| own.exactness > found.exactness + EXACT / 10.0);
             idle = if gains { 0 } else { idle + 1 };
             let best = found.filter(|_| !gains).unwrap_or(own);
-            if std::env::var("TRACE").is_ok() { eprintln!("step exact {:?} {exactness} {:?}", next.of_party, next.size()); }
-            if inexact.is_empty() || idle > 2 || (next.seconds() > limit && std::env::var("FORCE").is_err()) {
+            if inexact.is_empty() || idle > 2 || next.seconds() > limit {
                 return Ok(best);
             }
             (self, found) = (next, Some(best));

@@ -11,7 +11,7 @@ use super::matrices::{
     NEAR, adjoint, after_each, conjugate, imaginary_length, inner, intertwiner, length, scaled, stride,
     turned_real, unitary_part,
 };
-use crate::irreducible::product_of;
+use crate::irreducible::{pairs, product_of};
 use crate::strategy::jacobi::Matrix;
 use crate::{Ideal, Setting};
 
@@ -106,8 +106,7 @@ fn making_real(settings: &[&Vec<Matrix>]) -> Option<Matrix> {
 
 /// The bases that make two settings real, and the spec's own.
 fn choices(settings: &[Vec<Matrix>]) -> Vec<Matrix> {
-    let pairs = (0..settings.len())
-        .flat_map(|second| (0..second).map(move |first| [&settings[first], &settings[second]]));
+    let pairs = pairs(settings.len()).map(|pair| pair.map(|setting| &settings[setting]));
     let order = settings[0][0].nrows();
     [Matrix::identity(order, order)]
         .into_iter()

@@ -106,7 +106,7 @@ impl Kraus {
     }
 }
 
-/// The target's projector, and then the sum over pairs if there is one, each at the lowest degree.
+/// The target's projector, and then any sums over pairs, each at the lowest degree.
 fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>]) -> Result<Vec<Degrees>> {
     if ideal.state().len() > MAX_AMPLITUDES {
         return Err(Error::TooLarge(format!(
@@ -124,11 +124,12 @@ fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>]) -> Result<Vec<De
                 .into(),
         )
     })?;
-    let pairs = Witness::of_pairs(&covariance.ideal, spec.expression(), &labels)?;
-    let pairs =
-        pairs.map(|own| Degrees::lowest(covariance.subgroup(|action| own.is_kept_by(&labels, action)), own));
-    let whole = Witness::whole(&covariance.ideal);
-    Ok([Degrees::lowest(covariance, whole)].into_iter().chain(pairs).collect())
+    let ideal = &covariance.ideal;
+    let measured = Witness::of_measured_pairs(ideal, spec.expression(), &labels)?;
+    let witnesses = [Witness::whole(ideal)].into_iter().chain(measured).chain(Witness::of_supports(ideal));
+    Ok(witnesses
+        .map(|own| Degrees::lowest(covariance.subgroup(|action| own.is_kept_by(&labels, action)), own))
+        .collect())
 }
 
 /// The first witness whose channels are exact and can be optimised, or else the one that comes nearest to that.
@@ -144,7 +145,7 @@ fn best_start(choices: &[Degrees], limit: f64, effort: f64, settings: &SolveOpti
         if start.is_exact() { 1.0 + f64::from(is_quick) } else { start.exactness }
     };
     starts.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b))).ok_or_else(|| {
-        let (moments, rows) = choices[choices.len() - 1].size();
+        let (moments, rows) = choices[0].size();
         let advice = if choices.iter().any(|own| own.seconds().is_finite()) {
             "needs a larger effort"
         } else {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::channel::{Channel, PullBacks};
 use super::cone::Gradient;
-use super::witness::{Term, Witness};
+use super::witness::{Role, Term, Witness};
 use crate::irreducible::{Decomposition, Word};
 use crate::program::Form;
 
@@ -50,7 +50,7 @@ impl<'a> PullBack<'a> {
     pub fn gradient(&self, party: usize, own_words: FxHashSet<Word>, factor: f64) -> Gradient {
         let zeros = vec![vec![Complex64::ZERO; self.whole.variables()]; self.channels[party].0.pow(2)];
         let mut gradient: Gradient = own_words.into_iter().map(|word| (word, zeros.clone())).collect();
-        for term in self.witness.terms.iter().filter(|term| term.outcomes[party].is_none()) {
+        for term in self.witness.terms.iter().filter(|term| term.holds(party)) {
             self.contract(term, Some(party), &mut |words, left| {
                 for (&word, forms) in &mut gradient {
                     words[party] = word;
@@ -71,8 +71,7 @@ impl<'a> PullBack<'a> {
     /// Hands `visit` each product of words, with the matrix that is left on the levels of the party `open`.
     fn contract(&self, term: &Term, open: Option<usize>, visit: &mut dyn FnMut(&mut [Word], &[Complex64])) {
         let parties = self.channels.len();
-        let dimension =
-            |party: usize| if term.outcomes[party].is_some() { 1 } else { self.channels[party].0 };
+        let dimension = |party: usize| if term.holds(party) { self.channels[party].0 } else { 1 };
         let order: Vec<_> = (0..parties).filter(|&party| Some(party) != open).collect();
         // Each party's pair of levels is one index, and the open party's comes last.
         let mut places = vec![(0, 0)];
@@ -83,11 +82,11 @@ impl<'a> PullBack<'a> {
             };
             places = places.iter().flat_map(pairs).collect();
         }
-        let tensor: Vec<_> =
-            places.iter().map(|&(i, j)| (term.weight * term.vector[i] * term.vector[j]).into()).collect();
-        let factor = |&party: &usize| match term.outcomes[party] {
-            None => (party, self.channels[party].1.clone()),
-            Some(outcome) => {
+        let tensor: Vec<_> = places.iter().map(|&(i, j)| term.entry(i, j).into()).collect();
+        let factor = |&party: &usize| match term.roles[party] {
+            Role::Absent => (party, vec![(Word::ONE, vec![Complex64::ONE])]),
+            Role::Held => (party, self.channels[party].1.clone()),
+            Role::Measures(outcome) => {
                 let projector = self.whole.symmetries.unitaries[party].projector(outcome);
                 (party, projector.into_iter().map(|(word, own)| (word, vec![own])).collect())
             }

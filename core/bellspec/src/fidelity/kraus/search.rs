@@ -142,11 +142,11 @@ fn step(
     settings: &SolveOptions,
 ) -> Result<Option<f64>> {
     let (Degrees { covariance, witness, .. }, party) = (&stage.degrees, cone.parties[0]);
-    let held = |term: &Term| cone.parties.iter().filter(|&&party| term.outcomes[party].is_none()).count();
+    let held = |term: &Term| cone.parties.iter().filter(|&&party| term.holds(party)).count();
     let together = witness.terms.iter().map(held).fold(1, usize::max) as f64;
     let factor = cone.parties.len() as f64 / together;
     let pull_back = PullBack::new(&stage.whole, witness, channels);
-    let (mut rest, own) = (pull_back.form(|_| true), pull_back.form(|term| term.outcomes[party].is_none()));
+    let (mut rest, own) = (pull_back.form(|_| true), pull_back.form(|term| term.holds(party)));
     rest[0] += witness.constant;
     rest.iter_mut().zip(own).for_each(|(rest, own)| *rest -= factor * own);
     let blocks = cone.blocks(&pull_back.gradient(party, cone.words(), factor), rest.len());

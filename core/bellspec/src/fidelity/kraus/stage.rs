@@ -1,6 +1,7 @@
 //! A relaxation that holds the fidelity after all channels of some degree.
 
 use super::degrees::Degrees;
+use super::witness::Role;
 use crate::bound::decimal;
 use crate::irreducible::{Decomposition, Proof, Sector, Space, Word, product_of};
 use crate::program::{FloatBlock, Form, Given, Normalised, Program, SolveOptions};
@@ -8,9 +9,6 @@ use crate::{Reduction, Relation, Result, Spec, Surd};
 
 /// An equality among the side constraints is solved as two inequalities with this much room between them.
 const ROOM: f64 = 1e-8;
-
-/// The spaces of each party's rows.
-pub(super) type Spaces = Vec<Vec<Space>>;
 
 pub(super) struct Stage {
     /// The spec, with its target stated.
@@ -82,20 +80,21 @@ impl Stage {
     }
 }
 
-/// The sectors that hold each term of the witness. A witness of pairs also gets those that hold every Bell term.
+/// The sectors that hold each term of the witness, and every term of the inequality.
 fn sectors(degrees: &Degrees) -> Vec<Sector> {
-    let (Degrees { covariance, witness, .. }, rows) = (degrees, degrees.spaces());
+    let (unitaries, terms) =
+        (|| degrees.covariance.symmetries.unitaries.iter().enumerate(), &degrees.witness.terms);
     let mut sectors = Vec::new();
-    for term in &witness.terms {
-        let spaces = |(party, &projector): (usize, &Option<(usize, usize)>)| match projector {
-            Some(_) => vec![Space { party, projector, words: vec![Word::ONE] }],
-            None => rows[party].clone(),
-        };
-        sectors.extend(product_of(term.outcomes.iter().enumerate().map(spaces)));
+    for term in terms {
+        sectors.extend(product_of(unitaries().map(|(party, letters)| match term.roles[party] {
+            Role::Measures(outcome) => {
+                vec![Space { party, projector: Some(outcome), words: vec![Word::ONE] }]
+            }
+            Role::Held | Role::Absent => Space::of_degree(party, letters, degrees.in_term(term, party)),
+        })));
     }
-    if witness.terms.len() > 1 {
-        let unitaries = covariance.symmetries.unitaries.iter().enumerate();
-        sectors.extend(product_of(unitaries.map(|(party, letters)| Space::of_degree(party, letters, 2))));
+    if degrees.witness.read.iter().any(Option::is_some) {
+        sectors.extend(product_of(unitaries().map(|(party, letters)| Space::of_degree(party, letters, 2))));
     }
     sectors.into_iter().map(Sector::of_spaces).collect()
 }

@@ -1,16 +1,18 @@
 //! The operator on the extracted systems whose mean is bounded: the target's projector, or one below it.
 //!
-//! With three parties or more, the projector's pull-back may need too large a moment matrix. Let all but two
-//! parties measure one setting each. The projector Π on "the two hold the state that the target leaves for these
-//! outcomes" fixes the target. If the sum of 1 − Π over several pairs is at least g on every state orthogonal to the
-//! target, then F ≥ 1 − Σ(1 − Π)/g. Each Π needs long words at two parties only, provided that the others' channels
-//! *read* their setting: they pull its ideal projectors back to the box's own.
+//! With three parties or more, the projector's pull-back may need too large a moment matrix. Take projectors Π that
+//! fix the target. If the sum of 1 − Π is at least g on every state orthogonal to it, then F ≥ 1 − Σ(1 − Π)/g.
+//! Two kinds of Π need long words at one pair of parties only:
+//!
+//! - The others measure one setting each, and the pair holds the state that the target leaves for their outcomes.
+//!   Their channels must then *read* that setting: they pull its ideal projectors back to the box's own.
+//! - The pair lies in the support of its reduced state.
 
 use num_complex::Complex64;
 
 use super::frames::RealIdeal;
-use super::matrices::{after_each, imaginary_length, length, stride};
-use crate::irreducible::{Action, Labels, product_of};
+use super::matrices::{adjoint, imaginary_length};
+use crate::irreducible::{Action, Labels, pairs, product_of};
 use crate::strategy::jacobi::{Matrix, eigenpairs};
 use crate::{Expression, Result};
 
@@ -29,14 +31,23 @@ pub(super) struct Witness {
     pub read: Vec<Option<usize>>,
 }
 
-/// `weight` times the projector on a real vector at some parties, times an ideal projector at each other one.
+/// `weight` times a real projector at some parties, times an operator at each other one.
 #[derive(Clone, Debug)]
 pub(super) struct Term {
     pub weight: f64,
-    /// The setting and the outcome of each party that only measures.
-    pub outcomes: Vec<Option<(usize, usize)>>,
-    /// A unit vector, or 0 for outcomes that never occur.
-    pub vector: Vec<f64>,
+    pub roles: Vec<Role>,
+    /// Orthonormal vectors of the parties that are held, which span the projector.
+    pub vectors: Vec<Vec<f64>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// The projector acts on this party.
+    Held,
+    /// The ideal projector of this setting and outcome does.
+    Measures((usize, usize)),
+    /// The identity does.
+    Absent,
 }
 
 impl Witness {
@@ -44,12 +55,31 @@ impl Witness {
     pub fn whole(ideal: &RealIdeal) -> Self {
         let parties = ideal.frames.len();
         let vector = ideal.state.iter().map(|amplitude| amplitude.re).collect();
-        let terms = vec![Term { weight: 1.0, outcomes: vec![None; parties], vector }];
+        let terms = vec![Term { weight: 1.0, roles: vec![Role::Held; parties], vectors: vec![vector] }];
         Self { constant: 0.0, terms, read: vec![None; parties] }
     }
 
-    /// The sum over pairs with the largest gap, if the inequality tests enough pairs to single the target out.
-    pub fn of_pairs(ideal: &RealIdeal, expression: &Expression, labels: &Labels) -> Result<Option<Self>> {
+    /// The sum over the supports of all pairs, if they single the target out.
+    pub fn of_supports(ideal: &RealIdeal) -> Option<Self> {
+        let parties = ideal.frames.len();
+        let term = |pair: [usize; 2]| {
+            Term::left_by(
+                ideal,
+                (0..parties)
+                    .map(|party| if pair.contains(&party) { Role::Held } else { Role::Absent })
+                    .collect(),
+            )
+        };
+        let terms: Vec<_> = pairs(parties).filter(|_| parties > 2).map(term).collect();
+        Self { constant: -(terms.len() as f64), terms, read: vec![None; parties] }.over_its_gap(ideal)
+    }
+
+    /// The sum over measured pairs with the largest gap, if the inequality tests enough pairs to single the target out.
+    pub fn of_measured_pairs(
+        ideal: &RealIdeal,
+        expression: &Expression,
+        labels: &Labels,
+    ) -> Result<Option<Self>> {
         let is_basis = |setting: &Vec<Matrix>| {
             let is_real_line = |projector: &Matrix| {
                 projector.diagonal().iter().map(|entry| entry.re).sum::<f64>() < 1.5
@@ -85,24 +115,28 @@ impl Witness {
         terms: &[Vec<Option<usize>>],
         read: Vec<Option<usize>>,
     ) -> Option<Self> {
-        let pairs = (0..read.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
-        let pairs: Vec<_> = pairs.filter(|&pair| is_tested(terms, &read, pair)).collect();
+        let pairs: Vec<_> = pairs(read.len()).filter(|&pair| is_tested(terms, &read, pair)).collect();
         let mut witness = Self { constant: -(pairs.len() as f64), terms: Vec::new(), read };
         for pair in &pairs {
-            let outcomes = |(party, setting): (usize, &Option<usize>)| match *setting {
+            let roles = |(party, setting): (usize, &Option<usize>)| match *setting {
                 Some(own) if !pair.contains(&party) => {
-                    (0..ideal.projectors[party][own].len()).map(|a| Some((own, a))).collect()
+                    (0..ideal.projectors[party][own].len()).map(|a| Role::Measures((own, a))).collect()
                 }
-                _ => vec![None],
+                _ => vec![Role::Held],
             };
-            let terms = product_of(witness.read.iter().enumerate().map(outcomes));
-            witness.terms.extend(terms.into_iter().map(|outcomes| Term::left_by(ideal, outcomes)));
+            let terms = product_of(witness.read.iter().enumerate().map(roles));
+            witness.terms.extend(terms.into_iter().map(|roles| Term::left_by(ideal, roles)));
         }
-        let spectrum = eigenpairs(&witness.matrix(ideal));
-        let gap = -spectrum.iter().nth_back(1)?.0;
-        witness.constant = 1.0 + witness.constant / gap;
-        witness.terms.iter_mut().for_each(|term| term.weight /= gap);
-        (gap > LEAST_GAP).then_some(witness)
+        witness.over_its_gap(ideal)
+    }
+
+    /// Turns Σ(Π − 1) into 1 + Σ(Π − 1)/g.
+    fn over_its_gap(mut self, ideal: &RealIdeal) -> Option<Self> {
+        self.terms.first()?;
+        let gap = -eigenpairs(&self.matrix(ideal)).iter().nth_back(1)?.0;
+        self.constant = 1.0 + self.constant / gap;
+        self.terms.iter_mut().for_each(|term| term.weight /= gap);
+        (gap > LEAST_GAP).then_some(self)
     }
 
     /// Whether a relabelling permutes the terms.
@@ -115,24 +149,14 @@ impl Witness {
 
     /// The operator on all extracted systems.
     pub fn matrix(&self, ideal: &RealIdeal) -> Matrix {
-        let (dimensions, size) = (ideal.dimensions(), ideal.state.len());
+        let size = ideal.state.len();
         let mut sum = Matrix::from_diagonal_element(size, size, self.constant.into());
         for term in &self.terms {
-            let lines = term.lines(ideal);
-            let amplitude = |index: usize| {
-                let (mut place, mut factor) = (0, 1.0);
-                for (party, line) in lines.iter().enumerate() {
-                    let level = index / stride(&dimensions, party) % dimensions[party];
-                    match line {
-                        Some(line) => factor *= line[level],
-                        None => place = place * dimensions[party] + level,
-                    }
-                }
-                factor * term.vector[place]
-            };
-            let vector: Vec<_> = (0..size).map(amplitude).collect();
+            let places = Place::all(ideal, &term.roles);
             sum += Matrix::from_fn(size, size, |row, column| {
-                (term.weight * vector[row] * vector[column]).into()
+                let (left, right) = (&places[row], &places[column]);
+                let others = f64::from(left.absent == right.absent) * left.measured * right.measured;
+                (others * term.entry(left.held, right.held)).into()
             });
         }
         sum
@@ -140,34 +164,61 @@ impl Witness {
 }
 
 impl Term {
-    /// The projector on the state that the target leaves for some outcomes.
-    fn left_by(ideal: &RealIdeal, outcomes: Vec<Option<(usize, usize)>>) -> Self {
-        let (mut term, dimensions) = (Self { weight: 1.0, outcomes, vector: Vec::new() }, ideal.dimensions());
-        let bra = |(line, &order): (Option<Vec<f64>>, &usize)| match line {
-            Some(line) => {
-                Matrix::from_fn(order, order, |row, column| (f64::from(row == 0) * line[column]).into())
-            }
-            None => Matrix::identity(order, order),
-        };
-        let left = after_each(
-            &term.lines(ideal).into_iter().zip(&dimensions).map(bra).collect::<Vec<_>>(),
-            &ideal.state,
-        );
-        let is_kept = |index: &usize| {
-            let mut measuring = (0..dimensions.len()).filter(|&party| term.outcomes[party].is_some());
-            measuring.all(|party| (index / stride(&dimensions, party)).is_multiple_of(dimensions[party]))
-        };
-        let scale = if length(&left) > 1e-6 { length(&left).recip() } else { 0.0 };
-        term.vector = (0..left.len()).filter(is_kept).map(|index| left[index].re * scale).collect();
-        term
+    /// The projector on the support of the state that the target leaves to the parties that are held.
+    fn left_by(ideal: &RealIdeal, roles: Vec<Role>) -> Self {
+        let places = Place::all(ideal, &roles);
+        let last = &places[places.len() - 1];
+        let mut left = Matrix::zeros(last.held + 1, last.absent + 1);
+        places
+            .iter()
+            .zip(&ideal.state)
+            .for_each(|(own, amplitude)| left[(own.held, own.absent)] += amplitude * own.measured);
+        let support = eigenpairs(&(&left * adjoint(&left))).into_iter().filter(|(weight, _)| *weight > 1e-12);
+        Self {
+            weight: 1.0,
+            roles,
+            vectors: support.map(|(_, vector)| vector.iter().map(|own| own.re).collect()).collect(),
+        }
     }
 
-    /// The vector of each measuring party's outcome.
-    fn lines(&self, ideal: &RealIdeal) -> Vec<Option<Vec<f64>>> {
-        let of_party = |(outcome, own): (&Option<(usize, usize)>, &Vec<Vec<Matrix>>)| {
-            outcome.map(|(setting, a)| line(&own[setting][a]))
-        };
-        self.outcomes.iter().zip(&ideal.projectors).map(of_party).collect()
+    /// An entry of the weighted projector.
+    pub fn entry(&self, row: usize, column: usize) -> f64 {
+        self.weight * self.vectors.iter().map(|vector| vector[row] * vector[column]).sum::<f64>()
+    }
+
+    pub fn holds(&self, party: usize) -> bool {
+        self.roles[party] == Role::Held
+    }
+}
+
+/// A ket of all parties, taken apart by their roles.
+#[derive(Clone)]
+struct Place {
+    /// Its index among the kets of the parties that are held, and of those that are absent.
+    held: usize,
+    absent: usize,
+    /// Its overlap with the outcomes of the others.
+    measured: f64,
+}
+
+impl Place {
+    fn all(ideal: &RealIdeal, roles: &[Role]) -> Vec<Self> {
+        let mut places = vec![Self { held: 0, absent: 0, measured: 1.0 }];
+        for ((role, projectors), count) in roles.iter().zip(&ideal.projectors).zip(ideal.dimensions()) {
+            let outcome = if let Role::Measures((setting, a)) = *role {
+                line(&projectors[setting][a])
+            } else {
+                Vec::new()
+            };
+            let longer = |(own, level): (&Self, usize)| match role {
+                Role::Held => Self { held: own.held * count + level, ..own.clone() },
+                Role::Absent => Self { absent: own.absent * count + level, ..own.clone() },
+                Role::Measures(_) => Self { measured: own.measured * outcome[level], ..own.clone() },
+            };
+            places =
+                places.iter().flat_map(|own| (0..count).map(move |level| (own, level))).map(longer).collect();
+        }
+        places
     }
 }
 
