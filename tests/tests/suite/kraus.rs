@@ -74,7 +74,7 @@ fn kraus_channels_meet_those_that_jordans_lemma_finds() {
 #[test]
 fn no_explicit_strategy_passes_a_line() {
     let mut random = ChaCha8Rng::seed_from_u64(15);
-    let pairs: [&[usize]; 7] = [&[1, 2], &[2, 2], &[3, 3], &[4, 3], &[4, 4], &[5, 6], &[6, 6]];
+    let pairs: [&[usize]; 7] = [&[3, 3], &[1, 2], &[2, 2], &[4, 3], &[4, 4], &[5, 6], &[6, 6]];
     let lopsided = "outcomes: 3; maximise: P(A1=0, B1=0) + 2*P(A1=1, B2=1) + P(A2=2, B1=2) - P(A2=0, B2=1) \
                     + P(A2=1, B1=0) - P(A1=2, B1=1); state: |00> + 2*|11> + |12> + 2*|22>; \
                     measurements: [basis(|0>, |1>, |2>), basis(|0> + |1> + |2>, |0> - |1>, |0> + |1> - 2*|2>)];";

@@ -149,14 +149,13 @@ pub fn margin(
             - intercept.to_f64()
     };
     let mut least = f64::INFINITY;
-    for orders in dimensions {
+    for (orders, spread) in dimensions.iter().zip([0.01, 1.0, 0.2].into_iter().cycle()) {
         let mut devices: Vec<_> = ideal
             .projectors()
             .iter()
             .zip(*orders)
             .map(|(own, &order)| enlarged(own, order, random))
             .collect();
-        let spread = [0.03, 0.2, 1.0][random.random_range(0..3)];
         devices.iter_mut().flatten().for_each(|setting| *setting = turned(setting, spread, random));
         let mut pulled: Vec<_> =
             devices.iter().enumerate().map(|(party, device)| images(party, device)).collect();

@@ -42,7 +42,7 @@ impl Covariance {
     pub fn best(candidates: Vec<RealIdeal>, all: &Symmetries) -> Option<Self> {
         let found = candidates.into_iter().map(|ideal| Self::new(ideal, all));
         let mut best = found.rev().max_by_key(|own| own.symmetries.actions.len())?;
-        (0..POLISHING_ROUNDS).for_each(|_| best.polish());
+        (0..POLISHING_ROUNDS).find(|_| best.polish() < 1e-9);
         best.ideal.state = best.symmetric_state();
         Some(best)
     }
@@ -95,8 +95,9 @@ impl Covariance {
         sum.iter().map(|amplitude| amplitude / length(&sum)).collect()
     }
 
-    /// Averages the measurements over the group, makes them projective again, and finds the rotations anew.
-    fn polish(&mut self) {
+    /// Averages the measurements over the group, makes them projective again, and finds the rotations anew. It
+    /// returns how far they moved.
+    fn polish(&mut self) -> f64 {
         let (labels, mut polished) = (self.symmetries.labels(), self.ideal.projectors.clone());
         for (party, setting) in labels.all_settings() {
             let order = self.ideal.frames[party].nrows();
@@ -122,8 +123,10 @@ impl Covariance {
                     .for_each(|projector| *projector = projector.map(|entry| entry.re.into()));
             }
         }
-        self.ideal.projectors = polished;
+        let before = std::mem::replace(&mut self.ideal.projectors, polished);
         self.rotations.extend(rotations(&self.ideal, &self.symmetries));
+        let moves = before.iter().flatten().flatten().zip(self.ideal.projectors.iter().flatten().flatten());
+        moves.map(|(before, after)| length((before - after).as_slice())).fold(0.0, f64::max)
     }
 }
 

@@ -11,13 +11,13 @@ use crate::irreducible::{MAX_SECTOR_ROWS, Space, Word};
 use crate::program::SolveOptions;
 
 /// The swap circuit has this degree, and no lower one can tell two observables from classical ones.
-const LOWEST: usize = 3;
+pub(super) const LOWEST: usize = 3;
 
 /// A channel this near to the identity on the ideal measurements is exact, but for the solver's error.
 const EXACT: f64 = 1e-6;
 
 /// The most products of words that a relaxation may have to sort into orbits.
-const MOST_PRODUCTS: f64 = 4e6;
+pub(super) const MOST_PRODUCTS: f64 = 4e6;
 
 /// A witness with its symmetry, and a degree for each party.
 #[derive(Clone, Debug)]
@@ -71,10 +71,9 @@ impl Degrees {
         self.covariance.symmetries.group.party_orbits().into_iter().map(cone).collect()
     }
 
-    /// The number of moments, and of rows in the largest sector, by counting words.
-    pub fn size(&self) -> (f64, f64) {
-        let (products, rows, _) = self.counts();
-        (products / (2 * self.covariance.symmetries.actions.len()) as f64, rows)
+    /// About the number of moments, by counting words.
+    pub fn moments(&self) -> f64 {
+        self.counts().0 / (2 * self.covariance.symmetries.actions.len()) as f64
     }
 
     /// The products of words, the rows of the largest sector, and the entries of all sectors.
@@ -101,7 +100,7 @@ impl Degrees {
 
     /// A rough time for one solve, before anything is built. It is infinite past the limits.
     pub fn seconds(&self) -> f64 {
-        let ((products, rows, entries), (moments, _)) = (self.counts(), self.size());
+        let ((products, rows, entries), moments) = (self.counts(), self.moments());
         let longest = self.of_party.iter().copied().max().unwrap_or(0);
         if products > MOST_PRODUCTS || rows > MAX_SECTOR_ROWS as f64 || longest >= Word::MAX_LENGTH {
             return f64::INFINITY;

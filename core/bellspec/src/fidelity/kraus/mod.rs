@@ -37,8 +37,11 @@ use crate::program::SolveOptions;
 use crate::progress::WithoutStages;
 use crate::{Error, Ideal, Result, Setting, Spec};
 
-/// The time that one solve may take whatever the effort is: where other extractions exist, and where none does.
-const LEAST_SECONDS: (f64, f64) = (1.0, 60.0);
+/// One solve may take the effort, or a second, where other extractions exist. Where none does, it may take this
+/// many times as long,
+const PATIENCE: f64 = 6.0;
+/// and at the lowest degree this many seconds in any case.
+const LOWEST_SECONDS: f64 = 60.0;
 
 /// The Kraus channels of one spec.
 pub(super) struct Kraus {
@@ -62,8 +65,9 @@ impl Kraus {
         options.settings.progress.stage("finding channels for the ideal measurements", None);
         // A certificate does not depend on these small programs, so they need no other solver.
         let own = SolveOptions { progress: &quiet, ..SolveOptions::default() };
-        let limit = effort.max(if optional { LEAST_SECONDS.0 } else { LEAST_SECONDS.1 });
-        let choices = witnesses(spec, ideal, used)?;
+        let limit = effort.max(1.0) * if optional { 1.0 } else { PATIENCE };
+        let first_limit = if optional { limit } else { limit.max(LOWEST_SECONDS) };
+        let choices = witnesses(spec, ideal, used, first_limit)?;
         let start = best_start(&choices, limit, effort, &own)?;
         let mut omissions = Vec::new();
         if !start.is_exact() && !optional {
@@ -106,8 +110,9 @@ impl Kraus {
     }
 }
 
-/// The target's projector, and then any sums over pairs, each at the lowest degree.
-fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>]) -> Result<Vec<Degrees>> {
+/// The target's projector, and then any sums over pairs, each at the lowest degree. Those are left out for
+/// which a solve takes longer than `limit`.
+fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>], limit: f64) -> Result<Vec<Degrees>> {
     if ideal.state().len() > MAX_AMPLITUDES {
         return Err(Error::TooLarge(format!(
             "the target has {} amplitudes, and the limit for Kraus channels is {MAX_AMPLITUDES}",
@@ -116,6 +121,12 @@ fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>]) -> Result<Vec<De
     }
     let labels = Arc::new(Labels::new(spec.scenario(), used.to_vec()));
     let all = Symmetries::new(&Group::of(&spec.expressions(), labels.clone())?)?;
+    // Finding the rotations takes long in a high dimension, so what cannot fit with any symmetry is refused first.
+    let pair =
+        all.unitaries.iter().take(2).map(|letters| letters.word_count(degrees::LOWEST)).product::<f64>();
+    if pair > degrees::MOST_PRODUCTS {
+        return Err(too_large(pair / (2 * all.actions.len()) as f64, false));
+    }
     let covariance = Covariance::best(RealIdeal::candidates(ideal, used), &all).ok_or_else(|| {
         Error::Unsupported(
             "the complex conjugate of the ideal strategy has the same statistics, and no local bases were found that \
@@ -127,32 +138,29 @@ fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>]) -> Result<Vec<De
     let ideal = &covariance.ideal;
     let measured = Witness::of_measured_pairs(ideal, spec.expression(), &labels)?;
     let witnesses = [Witness::whole(ideal)].into_iter().chain(measured).chain(Witness::of_supports(ideal));
-    Ok(witnesses
-        .map(|own| Degrees::lowest(covariance.subgroup(|action| own.is_kept_by(&labels, action)), own))
-        .collect())
+    let lowest =
+        |own: Witness| Degrees::lowest(covariance.subgroup(|action| own.is_kept_by(&labels, action)), own);
+    let mut all: Vec<_> = witnesses.map(lowest).collect();
+    let refusal = too_large(all[0].moments(), all.iter().any(|own| own.seconds().is_finite()));
+    all.retain(|degrees| degrees.seconds() <= limit);
+    if all.is_empty() { Err(refusal) } else { Ok(all) }
+}
+
+fn too_large(moments: f64, is_within_limits: bool) -> Error {
+    let advice = if is_within_limits { "needs a larger effort" } else { "is past the limits" };
+    Error::TooLarge(format!("the program for Kraus channels has about {moments:.0} moments, and {advice}"))
 }
 
 /// The first witness whose channels are exact and can be optimised, or else the one that comes nearest to that.
 fn best_start(choices: &[Degrees], limit: f64, effort: f64, settings: &SolveOptions) -> Result<Start> {
-    let mut starts = Vec::new();
-    for degrees in choices.iter().filter(|degrees| degrees.seconds() <= limit) {
-        starts.push(degrees.clone().start(limit, settings)?);
-    }
+    let starts =
+        choices.iter().map(|degrees| degrees.clone().start(limit, settings)).collect::<Result<Vec<_>>>()?;
     let merit = |start: &Start| {
         let orbits = start.degrees.covariance.symmetries.group.party_orbits().len();
         let is_quick = start.degrees.seconds()
             <= Search::solve_seconds(effort.max(FidelityOptions::DEFAULT_EFFORT), orbits);
         if start.is_exact() { 1.0 + f64::from(is_quick) } else { start.exactness }
     };
-    starts.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b))).ok_or_else(|| {
-        let (moments, rows) = choices[0].size();
-        let advice = if choices.iter().any(|own| own.seconds().is_finite()) {
-            "needs a larger effort"
-        } else {
-            "is past the limits"
-        };
-        Error::TooLarge(format!(
-            "the program for Kraus channels has about {moments:.0} moments and {rows:.0} rows, which {advice}"
-        ))
-    })
+    let best = starts.into_iter().rev().max_by(|a, b| merit(a).total_cmp(&merit(b)));
+    best.ok_or_else(|| Error::Failed("no witness is left".into()))
 }

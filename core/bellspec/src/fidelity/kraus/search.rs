@@ -160,15 +160,5 @@ fn step(
     for &party in &cone.parties {
         channels[party].mix_in(share.max(together.recip()), &replies[party]);
     }
-    if std::env::var("TRACE").is_ok() {
-        eprintln!(
-            "step {:?} {} share {share} est {:.3} pre {:.3} it {}",
-            stage.degrees.of_party,
-            program.minimum(&solution),
-            stage.whole.seconds(),
-            stage.degrees.seconds(),
-            solution.iterations
-        );
-    }
     Ok(Some(program.minimum(&solution)))
 }
