@@ -162,6 +162,6 @@ fn the_job_refuses_options_that_conflict_and_places_a_mistake() {
     let mut request = DesignRequest::new("w(3)");
     (request.angle, request.svg) = (Some("pi/4".into()), Some("scan.svg".into()));
     assert!(matches!(jobs::design(&request, &bellspec::Silent), Err(Error::BadOption { name: "svg", .. })));
-    let error = jobs::design(&DesignRequest::new("|00> + |12>"), &bellspec::Silent).unwrap_err();
+    let error = jobs::design(&DesignRequest::new("|00> + |1x>"), &bellspec::Silent).unwrap_err();
     assert_eq!(error.place().unwrap().column, Some(8));
 }

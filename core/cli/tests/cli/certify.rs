@@ -53,7 +53,7 @@ fn bad_input_names_its_cause() {
         ("certify flat.bell --value 1", "singles out no state"),
         ("certify chsh --value 2.5 --extraction mixed --rows 4", "at least 5 words"),
         ("certify chsh --value 2.5 --effort=-1", "the effort"),
-        ("certify cglmp3 --value 2.5", "two outcomes"),
+        ("certify cglmp3 --value 2.5 --extraction swap", "two outcomes"),
         ("bounds chsh --level 40", "past the limit"),
         ("bounds i3322 --level 12", "which is the limit"),
         ("bounds mermin3 --level 1", "too low"),

@@ -76,7 +76,7 @@ fn another_form_of_the_inequality_needs_its_own_spec() {
 fn an_inequality_without_a_self_test_still_gets_its_statistics() {
     let sandbox = Sandbox::new();
     sandbox.write("counts.csv", "x,y,a,b,count\n1,1,0,0,9\n1,2,1,1,9\n2,1,2,2,9\n2,2,0,2,9\n");
-    let answer = sandbox.json("certify cglmp3 --data counts.csv");
+    let answer = sandbox.json("certify cglmp3 --data counts.csv --extraction swap");
     assert!(answer["fidelity"].is_null() && answer["trials"] == 36 && answer["p_value"].is_f64());
 }
 
