@@ -88,7 +88,11 @@ fn every_compiled_program_equals_the_one_built_at_run_time() {
             let ((from_tables, file), (built, expected)) = (build(spec), build(&plain));
             // The tables cannot hold relabellings that move a last outcome.
             let is_tabulated = !from_tables.generators().concat().contains("(outcomes");
-            assert!(from_tables.is_compiled() == is_tabulated && !built.is_compiled(), "{name}, {:?}", program.purpose);
+            assert!(
+                from_tables.is_compiled() == is_tabulated && !built.is_compiled(),
+                "{name}, {:?}",
+                program.purpose
+            );
             assert_eq!(from_tables.generators(), built.generators(), "{name}, {:?}", program.purpose);
             assert_eq!(from_tables.group_order(), built.group_order(), "{name}, {:?}", program.purpose);
             assert!(file == expected, "{name}, {:?}", program.purpose);

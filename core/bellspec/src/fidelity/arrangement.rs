@@ -26,7 +26,7 @@ pub(super) struct Arrangement {
 
 /// The settings of each party that occur in the inequality or in a side constraint. A party that has fewer than
 /// two also gets its first others.
-pub(super) fn used_settings(spec: &Spec) -> Vec<Vec<Setting>> {
+pub(crate) fn used_settings(spec: &Spec) -> Vec<Vec<Setting>> {
     let scenario = spec.scenario();
     let mut used: Vec<_> =
         scenario.parties().map(|party| vec![false; scenario.settings(party).len()]).collect();

@@ -14,13 +14,14 @@ mod optimise;
 mod options;
 mod plan;
 mod program;
-mod region;
 mod qubits;
+mod region;
 mod result;
 mod self_test;
 mod tailor;
 mod target;
 
+pub(crate) use self::arrangement::used_settings;
 pub use self::correlators::Correlators;
 pub use self::options::{ExtractionChoice, FidelityOptions, RowChoice};
 pub use self::result::FidelityBound;

@@ -18,6 +18,7 @@ use self::means::FileMeans;
 use self::relabelling::{Relabelling, place_among};
 use self::search::best_form;
 use super::{AnalysisOptions, Counts};
+use crate::fidelity::used_settings;
 use crate::{FidelityBound, Ideal, Progress, Result, Scenario, Setting, Spec};
 
 /// The inequalities to choose from.
@@ -108,9 +109,12 @@ impl Form {
     }
 
     /// Whether a proof for the original can be renamed into one for this form. With more than two outcomes a
-    /// relabelling need not take letters to letters, so the form is solved as it stands.
+    /// relabelling need not take letters to letters, and with unused settings a proof may have more of them. Then the
+    /// form is solved as it stands.
     pub fn carries_proofs(&self) -> bool {
-        self.original.scenario().is_binary()
+        let (scenario, used) = (self.original.scenario(), used_settings(&self.original));
+        scenario.is_binary()
+            && scenario.parties().all(|party| scenario.settings(party).len() == used[party.0].len())
     }
 
     /// A bound for the original inequality as the same bound for this form. The extractions depend on the order
