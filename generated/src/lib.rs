@@ -43,6 +43,7 @@ catalogue! {
     CGLMP3 = "specs/cglmp3.bell",
     ELEGANT = "specs/elegant.bell",
     GHZ3_QUTRIT = "specs/ghz3-qutrit.bell",
+    ANTISYMMETRIC3 = "specs/antisymmetric3.bell",
     MAGIC_SQUARE = "specs/magic-square.bell",
     SLIWA1 = "specs/sliwa1.bell",
     SLIWA2 = "specs/sliwa2.bell",

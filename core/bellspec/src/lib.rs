@@ -23,6 +23,7 @@
 //! | write or load a spec | [`bell!`], [`Spec`], [`load_spec`], [`catalog`] |
 //! | bound an inequality | [`Spec::local_bound`], `quantum_upper_bound`, `see_saw`, `no_signalling_bound` |
 //! | bound a fidelity | `SelfTest`, `Curve`, `tailor`, and `experiment` for counts |
+//! | bound the measurements | `MeasurementTest` |
 //! | design an inequality | `design`, `design_for_visibility` |
 //! | check a proof | [`Certificate::verify`] |
 //!
@@ -86,10 +87,10 @@ pub use bellspec_catalog as catalog;
 pub use bellspec_exact::tables;
 pub use bellspec_exact::{
     Amplitude, Certificate, ConstFraction, Constraint, Event, Expression, ExpressionError, Face, IndexMap,
-    Letter, LocalBound, LocalBoundError, LocalModel, Measurement, Notation, Party, ProofError, Relation,
-    Rounding, Scenario, ScenarioError, Sense, Setting, Spec, SpecError, SpecWarning, State, Statement,
-    StaticSpec, Strategy, StrategyTable, Surd, Tables, Term, Theorem, parse_angle, parse_constraint,
-    parse_expression, parse_number,
+    Letter, LocalBound, LocalBoundError, LocalModel, Measurement, MeasurementStatement, Notation, Party,
+    ProofError, ProvenLine, Relation, Rounding, Scenario, ScenarioError, Sense, Setting, Spec, SpecError,
+    SpecWarning, State, Statement, StaticSpec, Strategy, StrategyTable, Surd, Tables, Term, Theorem,
+    parse_angle, parse_constraint, parse_expression, parse_number,
 };
 pub use bellspec_macros::bell;
 #[cfg(feature = "solvers")]
@@ -108,7 +109,8 @@ pub use self::{
     curve::{Curve, CurveOptions, CurvePoint, Threshold, curves_to_csv},
     design::{Check, Design, DesignOptions, RobustDesign, Verdict, design, design_for_visibility},
     fidelity::{
-        Correlators, ExtractionChoice, FidelityBound, FidelityOptions, RowChoice, SelfTest, Tailored, tailor,
+        Correlators, ExtractionChoice, FidelityBound, FidelityOptions, MeasurementBound, MeasurementBounds,
+        MeasurementTest, RowChoice, SelfTest, Tailored, tailor,
     },
     files::write_text,
     no_signalling::no_signalling_bound,

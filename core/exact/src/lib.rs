@@ -26,7 +26,7 @@ pub mod text;
 
 #[doc(hidden)]
 pub use bare_target::BareTarget;
-pub use certificate::{Certificate, Statement, Theorem};
+pub use certificate::{Certificate, MeasurementStatement, ProvenLine, Statement, Theorem};
 pub use compiled::StaticSpec;
 pub use expression::{Expression, ExpressionError, Term};
 pub use fraction::ConstFraction;

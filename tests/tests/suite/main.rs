@@ -19,6 +19,7 @@ mod kraus_oracle;
 mod language;
 mod linear_data;
 mod local_bounds;
+mod measurements;
 mod no_signalling;
 mod npa;
 mod oracle;

@@ -4,19 +4,21 @@
 //! of the lines from a number of values, so it holds between its points too.
 
 mod envelope;
+mod measured;
 mod options;
 mod span;
 mod table;
 mod trace;
 
 use self::envelope::Envelope;
+use self::measured::Measured;
 pub use self::options::CurveOptions;
 use self::span::Span;
 pub use self::table::curves_to_csv;
 use self::trace::Trace;
 use crate::bound::{float_toward, rounded_up};
 use crate::progress::WithoutStages;
-use crate::{Bound, Constraint, Error, ExtractionChoice, Result, SelfTest, Spec, Surd};
+use crate::{Bound, Constraint, Error, ExtractionChoice, MeasurementBound, Result, SelfTest, Spec, Surd};
 
 /// A plot follows the curve and the ceiling in this many steps.
 const OUTLINE_STEPS: usize = 240;
@@ -34,6 +36,7 @@ pub struct Curve {
     span: Span,
     envelope: Envelope,
     points: Vec<CurvePoint>,
+    measured: Measured,
     ceiling: Vec<(Surd, f64)>,
     why_no_ceiling: Option<String>,
     trivial: Threshold,
@@ -55,6 +58,8 @@ pub struct CurvePoint {
     /// The fidelity of an explicit strategy with this value, which limits what any method can prove. It is
     /// numerical, and is 1 if the curve [has none](Curve::why_no_ceiling).
     pub ceiling: f64,
+    /// The bounds on each party's measurements, if they were [asked for](CurveOptions::measurements).
+    pub measurements: Vec<MeasurementBound>,
 }
 
 /// A fidelity of note, and where the curve rises above it.
@@ -85,8 +90,13 @@ impl Curve {
         let (asked, progress) = (options.fidelity, options.fidelity.settings.progress);
         let quiet = WithoutStages(progress);
         // An optimised extraction takes seconds for each value, so the points get the fixed ones.
-        let optimises = matches!(asked.extraction, ExtractionChoice::Best | ExtractionChoice::Optimised);
-        let quick = if optimises { asked.extraction(ExtractionChoice::Best).effort(0.0) } else { asked };
+        let (optimises, quick) = match asked.extraction {
+            ExtractionChoice::Best | ExtractionChoice::Optimised => {
+                (true, asked.extraction(ExtractionChoice::Best).effort(0.0))
+            }
+            ExtractionChoice::Kraus => (true, asked.effort(0.0)),
+            _ => (false, asked),
+        };
         progress.stage("building the relaxation", None);
         let quick = SelfTest::new(spec, &quick.progress(&quiet))?;
         let (ideal, span) = (quick.ideal(), Span::new(spec, quick.ideal(), options)?);
@@ -121,11 +131,14 @@ impl Curve {
             trace.search(&thorough, options.searches)?;
         }
 
+        let measured =
+            if options.measurements { Measured::new(spec, &values, &asked)? } else { Measured::default() };
         let Trace { envelope, warnings, .. } = trace;
         let ceiling_at = |value: &Surd| quick.try_ceiling(value).unwrap_or(1.0);
         let point = |value: Surd| {
             let (line, ceiling) = (envelope.highest(span.excess(&value)), ceiling_at(&value));
-            CurvePoint { fidelity: line.at(&value), extraction: line.extraction.clone(), ceiling, value }
+            let (fidelity, measurements) = (line.at(&value), measured.at(&value));
+            CurvePoint { fidelity, extraction: line.extraction.clone(), ceiling, measurements, value }
         };
         let points = values.into_iter().map(point).collect();
         let outline = span.evenly(OUTLINE_STEPS + 1);
@@ -142,6 +155,7 @@ impl Curve {
             span,
             envelope,
             points,
+            measured,
             ceiling,
             why_no_ceiling,
             trivial,
@@ -164,6 +178,11 @@ impl Curve {
     /// The bound at any Bell value. Between the points it may be a little below what a solve would give.
     pub fn at(&self, value: &Surd) -> Bound {
         self.envelope.highest(self.span.excess(value)).at(value)
+    }
+
+    /// The bounds on each party's measurements at any Bell value. There are none unless they were asked for.
+    pub fn measurements_at(&self, value: &Surd) -> Vec<MeasurementBound> {
+        self.measured.at(value)
     }
 
     /// The fidelity of the best product state, below which the bound says nothing.
@@ -232,6 +251,17 @@ impl Curve {
     pub(crate) fn outline(&self) -> Vec<(Surd, f64)> {
         let height = |excess| self.envelope.highest(excess).height(excess);
         self.ceiling.iter().map(|(value, _)| (value.clone(), height(self.span.excess(value)))).collect()
+    }
+
+    /// The same for the lowest of the parties' measurement fidelities.
+    pub(crate) fn measurement_outline(&self) -> Vec<(Surd, f64)> {
+        let lowest =
+            |value: &Surd| self.measured.at(value).iter().map(|own| own.fidelity().to_f64()).reduce(f64::min);
+        self.ceiling
+            .iter()
+            .step_by(4)
+            .filter_map(|(value, _)| Some((value.clone(), lowest(value)?)))
+            .collect()
     }
 
     /// The ceiling from where it leaves the trivial fidelity, which has a line of its own.

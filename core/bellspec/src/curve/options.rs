@@ -13,6 +13,7 @@ pub struct CurveOptions<'a> {
     pub(super) to: Option<Surd>,
     pub(super) through: Vec<Surd>,
     pub(super) known: Vec<(Spec, Line)>,
+    pub(super) measurements: bool,
 }
 
 impl Default for CurveOptions<'_> {
@@ -33,6 +34,7 @@ impl<'a> From<FidelityOptions<'a>> for CurveOptions<'a> {
             to,
             through,
             known,
+            measurements: false,
         }
     }
 }
@@ -81,6 +83,11 @@ impl<'a> CurveOptions<'a> {
     pub fn including(mut self, bound: &FidelityBound) -> Self {
         self.known.push((bound.spec.clone(), bound.into()));
         self
+    }
+
+    /// Whether to bound each party's measurements too.
+    pub fn measurements(self, measurements: bool) -> Self {
+        Self { measurements, ..self }
     }
 
     /// Where to report progress.

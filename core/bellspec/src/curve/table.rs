@@ -1,12 +1,13 @@
 //! Curves as CSV.
 
 use super::{Curve, rounded_up};
-use crate::{Error, Result};
+use crate::{Error, Party, Result};
 
 const COLUMNS: [&str; 7] = ["value", "fidelity", "proven", "ceiling", "extraction", "curve", "given"];
 
 /// The points of named curves as CSV, with the columns `value`, `fidelity`, `proven`, `ceiling`,
-/// `extraction` and `curve`. If a curve has side constraints, a last column `given` lists them.
+/// `extraction` and `curve`. If a curve has side constraints, a column `given` lists them. Bounds on the
+/// measurements follow, as `measurement_fidelity_A`, `incompatibility_A` and so on.
 ///
 /// `proven` is about the fidelity, which is then rounded down. The ceiling is always numerical. It is rounded
 /// up, and empty where there is none. A name that a spreadsheet would run as a formula gets a `'` in front.
@@ -16,16 +17,20 @@ const COLUMNS: [&str; 7] = ["value", "fidelity", "proven", "ceiling", "extractio
 pub fn curves_to_csv<'a>(curves: impl IntoIterator<Item = (&'a str, &'a Curve)>) -> Result<String> {
     let failed =
         |error: &dyn std::fmt::Display| Error::Failed(format!("the table could not be written: {error}"));
-    let (mut rows, mut width) = (vec![COLUMNS.map(String::from)], COLUMNS.len() - 1);
+    let curves: Vec<_> = curves.into_iter().collect();
+    let width = COLUMNS.len() - usize::from(curves.iter().all(|(_, curve)| curve.conditions().is_empty()));
+    let parties = curves.iter().map(|(_, curve)| curve.points()[0].measurements.len()).max().unwrap_or(0);
+    let of_party =
+        |party| ["measurement_fidelity", "incompatibility"].map(|name| format!("{name}_{}", Party(party)));
+    let mut rows = vec![
+        COLUMNS[..width].iter().map(ToString::to_string).chain((0..parties).flat_map(of_party)).collect(),
+    ];
     for (name, curve) in curves {
         let given: Vec<_> = curve.conditions().iter().map(ToString::to_string).collect();
-        if !given.is_empty() {
-            width = COLUMNS.len();
-        }
         rows.extend(curve.points().iter().map(|point| {
             let ceiling =
                 curve.why_no_ceiling().is_none().then(|| format!("{:.9}", rounded_up(point.ceiling, 9)));
-            [
+            let mut row = vec![
                 curve.value_text(&point.value),
                 point.fidelity.to_f64().to_string(),
                 point.fidelity.is_proven().to_string(),
@@ -33,11 +38,16 @@ pub fn curves_to_csv<'a>(curves: impl IntoIterator<Item = (&'a str, &'a Curve)>)
                 point.extraction.clone(),
                 inert(name),
                 inert(&given.join(", ")),
-            ]
+            ];
+            row.truncate(width);
+            let measured = point.measurements.iter().flat_map(|own| [own.fidelity(), own.incompatibility()]);
+            row.extend(measured.map(|bound| bound.to_f64().to_string()));
+            row.resize(width + 2 * parties, String::new());
+            row
         }));
     }
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.iter().try_for_each(|row| writer.write_record(&row[..width])).map_err(|error| failed(&error))?;
+    rows.iter().try_for_each(|row| writer.write_record(row)).map_err(|error| failed(&error))?;
     String::from_utf8(writer.into_inner().map_err(|error| failed(&error))?).map_err(|error| failed(&error))
 }
 

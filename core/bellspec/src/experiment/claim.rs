@@ -4,7 +4,10 @@ use super::report::FIDELITY_DECIMALS;
 use super::statistics::ISOLATION;
 use super::{Evidence, Form};
 use crate::bound::rounded_up;
-use crate::{Error, FidelityBound, Ideal, Result, SelfTest, Sense, Spec};
+use crate::{
+    Error, FidelityBound, FidelityOptions, Ideal, MeasurementBounds, MeasurementTest, Result, SelfTest,
+    Sense, Spec,
+};
 
 /// A longer target than this is not printed.
 const LONGEST_TARGET: usize = 60;
@@ -21,12 +24,13 @@ pub struct Claim {
     evidence: Option<Evidence>,
     /// The bound as it was solved, if that was in other labels.
     solved: Option<FidelityBound>,
+    measurements: Option<MeasurementBounds>,
 }
 
 /// The claim of a Bell value that is taken as exact.
 impl From<FidelityBound> for Claim {
     fn from(bound: FidelityBound) -> Self {
-        Self { bound, evidence: None, solved: None }
+        Self { bound, evidence: None, solved: None, measurements: None }
     }
 }
 
@@ -82,7 +86,25 @@ impl Claim {
             return Err(mixed_up());
         }
         let claim = Self::at_confidence_bound(original, evidence)?;
-        Ok(Self { bound: form.bound(&claim.bound)?, solved: Some(claim.bound), evidence: claim.evidence })
+        Ok(Self { bound: form.bound(&claim.bound)?, solved: Some(claim.bound), ..claim })
+    }
+
+    /// The same claim with bounds on the measurements, which its certificate then holds too. They rest on the same
+    /// Bell value, so its confidence covers them all at once.
+    ///
+    /// # Errors
+    /// As for [`MeasurementTest::new`] and [`MeasurementTest::bound`].
+    pub fn with_measurements(&self, options: &FidelityOptions) -> Result<Self> {
+        let FidelityBound { spec, given_spec, .. } = &self.bound;
+        let bounds = MeasurementTest::new(spec, options)?.bound(self.bound.value())?;
+        let certificate = self.bound.certificate().map(|certificate| bounds.added_to(certificate));
+        let bound = self.bound.restated(given_spec.clone(), spec.clone(), certificate);
+        Ok(Self { bound, measurements: Some(bounds), ..self.clone() })
+    }
+
+    /// The bounds on the measurements, if they were [asked for](Self::with_measurements).
+    pub fn measurements(&self) -> Option<&MeasurementBounds> {
+        self.measurements.as_ref()
     }
 
     /// The bound in the labels that it was solved in, which a curve through it must have too.

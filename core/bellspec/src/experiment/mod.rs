@@ -7,6 +7,7 @@ mod claim;
 mod counts;
 mod dataset;
 mod forms;
+mod measured;
 mod noisy;
 mod observed;
 mod plan;

@@ -123,10 +123,25 @@ impl Arrangement {
         if scenario.is_binary() && Quotient::for_spec(given, &own).is_ok() {
             return Ok(Some((given.clone(), own)));
         }
-        let most = scenario.parties().map(|party| scenario.settings(party).len()).max().unwrap_or(0);
-        let padded = Scenario::uniform(scenario.party_count(), most, 2)?;
-        Ok(Some((moved(given, &padded, |_, setting| setting)?, extended(symmetry, &padded, settings))))
+        Ok(Some((self.padded()?, self.padded_symmetry(symmetry)?)))
     }
+
+    /// The given spec, with so many unused settings that all parties are alike.
+    pub fn padded(&self) -> Result<Spec> {
+        let Some((given, _)) = &self.given else { return Ok(self.spec.clone()) };
+        moved(given, &padded(given.scenario())?, |_, setting| setting)
+    }
+
+    /// A symmetry of the arranged spec in the names of the [padded](Self::padded) one.
+    pub fn padded_symmetry(&self, symmetry: &Symmetry) -> Result<Symmetry> {
+        let Some((given, settings)) = &self.given else { return Ok(symmetry.clone()) };
+        Ok(extended(symmetry, &padded(given.scenario())?, settings))
+    }
+}
+
+fn padded(scenario: &Scenario) -> Result<Scenario> {
+    let most = scenario.parties().map(|party| scenario.settings(party).len()).max().unwrap_or(0);
+    Ok(Scenario::uniform(scenario.party_count(), most, 2)?)
 }
 
 /// For each party the two real settings that are nearest to orthogonal, and the sum of their overlaps.

@@ -10,6 +10,7 @@ mod correlators;
 mod kraus;
 mod maximum;
 mod means_program;
+mod measurements;
 mod optimise;
 mod options;
 mod plan;
@@ -23,6 +24,7 @@ mod target;
 
 pub(crate) use self::arrangement::used_settings;
 pub use self::correlators::Correlators;
+pub use self::measurements::{MeasurementBound, MeasurementBounds, MeasurementTest};
 pub use self::options::{ExtractionChoice, FidelityOptions, RowChoice};
 pub use self::result::FidelityBound;
 pub(crate) use self::result::Line as ExactLine;

@@ -28,11 +28,7 @@ impl FidelityProgram {
         let outside = || Error::Failed("the rows do not hold the fidelity and the inequality".into());
         let bell =
             Normalised::new(relaxation.bell(), length).ok_or_else(outside)?.oriented(spec.sense().sign());
-        let Operator { numerators, denominator, .. } = relaxation.objective();
-        let mut fidelity = vec![0.0; length];
-        for (&moment, numerator) in numerators {
-            *fidelity.get_mut(moment as usize).ok_or_else(outside)? = ratio(numerator, denominator);
-        }
+        let fidelity = objective_form(&relaxation).ok_or_else(outside)?;
         let given = Given::new(spec, &relaxation, settings.progress)?.ok_or_else(outside)?;
         let reduction = Reduction::new(spec.scenario(), &plan.rows, &plan.layout, &relaxation);
         Ok(Self { plan, reduction, relaxation, fidelity, given, bell, spec: spec.clone() })
@@ -82,4 +78,14 @@ impl Bounding for FidelityProgram {
     ) -> Result<(Line, Certificate)> {
         self.prove(self.dual(program, solution), slope, value)
     }
+}
+
+/// A relaxation's objective in floats, unless it holds a moment that the blocks do not.
+pub(super) fn objective_form(relaxation: &Relaxation) -> Option<Form> {
+    let (Operator { numerators, denominator, .. }, mut form) =
+        (relaxation.objective(), vec![0.0; relaxation.matrix_moments()]);
+    for (&moment, numerator) in numerators {
+        *form.get_mut(moment as usize)? = ratio(numerator, denominator);
+    }
+    Some(form)
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::Answer;
+use super::{Answer, MeasuredParty};
 use crate::{Certificate, Progress, ProvenBound, Result, Sense, Statement, Theorem, read_certificate};
 
 /// The certificate that [`verify`] is to check.
@@ -49,6 +49,9 @@ pub struct Proven {
     /// The bound.
     #[serde(flatten)]
     pub bound: ProvenValue,
+    /// The bounds on each party's measurements at the same Bell value, if the certificate has any.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub measurements: Vec<MeasuredParty>,
     /// The theorem with its exact numbers.
     #[serde(skip)]
     pub theorem: Theorem,
@@ -134,7 +137,14 @@ impl Proven {
         let is_empty = leaves_no_value(&theorem);
         let conclusion =
             "\nThe terms of B cannot add up to that. So no quantum strategy meets the side constraints.";
+        let measurements = match theorem.statement() {
+            Statement::Fidelity { value, .. } => {
+                theorem.measurements().iter().map(|own| MeasuredParty::stated(own, value)).collect()
+            }
+            _ => Vec::new(),
+        };
         Self {
+            measurements,
             statement: theorem.to_string() + if is_empty { conclusion } else { "" },
             quantum: is_empty.then_some(false),
             inequality: theorem.spec().expression().to_string(),

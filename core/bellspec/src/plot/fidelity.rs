@@ -182,6 +182,15 @@ impl<'a> FidelityPlot<'a> {
                     colour: Some(colour),
                     stroke: STROKES[stroke],
                 });
+                let points = axis.place(curve, &curve.measurement_outline());
+                let given = if curve.conditions().is_empty() { "" } else { ", given the constraints" };
+                let label = format!("measurements, of the worst party{given}");
+                series.extend((!points.is_empty()).then_some(Series {
+                    label,
+                    points,
+                    colour: Some(colour),
+                    stroke: Stroke::Dashed,
+                }));
             }
             if self.ceiling && group[0].1.why_no_ceiling().is_none() {
                 let (label, colour, stroke) = match specs.len() {

@@ -49,6 +49,9 @@ pub struct Certify {
     /// The seed that picks those trials. Trying several voids the confidence
     #[arg(long, default_value_t = 0, requires = "tailor")]
     seed: u64,
+    /// Self-test the measurements too: each party's measurement fidelity and incompatibility
+    #[arg(long)]
+    measurements: bool,
     /// Write the spec that was found or fitted to this file
     #[arg(short, long, value_name = "FILE.bell", conflicts_with = "value")]
     output: Option<PathBuf>,
@@ -92,6 +95,7 @@ impl Certify {
         request.relabel = self.relabel == Relabel::Auto;
         request.tailor = self.tailor;
         request.seed = self.seed;
+        request.measurements = self.measurements;
         request.svg = self.svg;
         request.value = self.value;
         request.error = self.error;

@@ -40,6 +40,9 @@ pub struct Curve {
     /// Plot the ceiling: the numerical fidelity of an explicit strategy, which limits any method
     #[arg(long)]
     ceiling: bool,
+    /// Bound each party's measurement fidelity and incompatibility too
+    #[arg(long)]
+    measurements: bool,
     /// The plot's horizontal axis: value, ratio (over the local bound) or relative (from 0 to 1)
     #[arg(long)]
     axis: Option<BellAxis>,
@@ -76,6 +79,7 @@ impl Curve {
         (request.ceiling, request.axis) = (self.ceiling, self.axis);
         (request.mark, request.mark_label) = (value(self.mark)?, self.mark_label);
         (request.searches, request.effort, request.rows) = (self.searches, self.effort, self.rows);
+        request.measurements = self.measurements;
         request.solving = self.solving.into();
         jobs::curve(&request, progress).map(Output::from)
     }

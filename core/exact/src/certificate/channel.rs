@@ -6,13 +6,10 @@
 //! to take Z and X on a qubit, at any angle θ: a condition on polynomials in cos θ.
 
 use num_bigint::BigInt;
-use num_traits::{Signed, Zero};
 use serde::{Deserialize, Serialize};
 
+use super::polynomial::{Poly, add_product, one_is_never_negative};
 use crate::moments::{MAX_WORD_LENGTH, Operator, ProofError, require};
-
-/// How finely the range of angles may be cut to show that a polynomial is not negative.
-const MAX_BISECTIONS: usize = 40;
 
 /// What each box is put through before the fidelity is taken.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,8 +36,7 @@ pub struct Channel {
     pub xz: Operator,
 }
 
-/// A polynomial in t = (1 + cos θ)/2, constant first.
-type Poly = Vec<BigInt>;
+/// Its entries are polynomials in t = (1 + cos θ)/2.
 type Matrix = Vec<Vec<Poly>>;
 
 impl Channel {
@@ -75,7 +71,10 @@ impl Channel {
         for degree in 1..=4 {
             let trace = (0..4).fold(Poly::new(), |sum, i| add_product(sum, &power[i][i], &[1.into()]));
             let symmetric: Poly = trace.into_iter().map(|coefficient| coefficient / degree).collect();
-            require(never_negative(&symmetric, MAX_BISECTIONS), "the extraction is not completely positive")?;
+            require(
+                one_is_never_negative(vec![symmetric.clone()]),
+                "the extraction is not completely positive",
+            )?;
             for (i, row) in power.iter_mut().enumerate() {
                 row.iter_mut().flatten().for_each(|coefficient| *coefficient = -&*coefficient);
                 row[i] = add_product(std::mem::take(&mut row[i]), &symmetric, &[1.into()]);
@@ -109,46 +108,11 @@ impl Channel {
     }
 }
 
-fn add_product(mut sum: Poly, left: &[BigInt], right: &[BigInt]) -> Poly {
-    sum.resize(sum.len().max(left.len() + right.len()), BigInt::zero());
-    for (i, p) in left.iter().enumerate() {
-        right.iter().enumerate().for_each(|(j, q)| sum[i + j] += p * q);
-    }
-    while sum.pop_if(|leading| leading.is_zero()).is_some() {}
-    sum
-}
-
 fn product(left: &Matrix, right: &Matrix) -> Matrix {
     let entry = |row: &[Poly], j: usize| {
         row.iter().zip(right).fold(Poly::new(), |sum, (p, q)| add_product(sum, p, &q[j]))
     };
     left.iter().map(|row| (0..right.len()).map(|j| entry(row, j)).collect()).collect()
-}
-
-/// Whether p ≥ 0 on [0, 1] can be shown by Bernstein coefficients, halving the interval as needed.
-fn never_negative(p: &[BigInt], bisections: usize) -> bool {
-    // These are the coefficients of (1 + s)^n · p(1/(1 + s)), in which s runs over [0, ∞].
-    let bernstein = shifted_by_one(p.iter().rev().cloned().collect());
-    if !bernstein.iter().any(Signed::is_negative) {
-        return true;
-    }
-    if bisections == 0 || bernstein[0].is_negative() || p[0].is_negative() {
-        return false;
-    }
-    let left_half: Poly =
-        p.iter().enumerate().map(|(k, coefficient)| coefficient << (p.len() - 1 - k)).collect();
-    never_negative(&left_half, bisections - 1) && never_negative(&shifted_by_one(left_half), bisections - 1)
-}
-
-/// p(t + 1).
-fn shifted_by_one(mut p: Poly) -> Poly {
-    for settled in 0..p.len() {
-        for k in (settled + 1..p.len()).rev() {
-            let carried = p[k].clone();
-            p[k - 1] += carried;
-        }
-    }
-    p
 }
 
 #[cfg(test)]
@@ -178,13 +142,5 @@ mod tests {
     #[test]
     fn a_map_that_is_a_channel_at_a_right_angle_only_is_refused() {
         assert!(Channel { x: vec![(2, vec![2])], ..swap() }.check().is_err());
-    }
-
-    #[test]
-    fn a_dip_between_the_ends_is_found() {
-        // (1000t − 333)² ∓ 1.
-        let parabola = |constant: i64| [constant, -666_000, 1_000_000].map(BigInt::from);
-        assert!(!never_negative(&parabola(333 * 333 - 1), MAX_BISECTIONS));
-        assert!(never_negative(&parabola(333 * 333 + 1), MAX_BISECTIONS));
     }
 }

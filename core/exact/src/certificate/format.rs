@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Channel, ComplexMatrix, Extraction, KrausChannel, KrausExtraction};
+use super::{Channel, ComplexMatrix, Extraction, KrausChannel, KrausExtraction, MeasurementProofs};
 use crate::moments::{ProofError, Rows, Symmetry, require};
 use crate::{Spec, Surd};
 
@@ -20,6 +20,8 @@ pub struct Certificate {
     pub(crate) symmetry: Symmetry,
     pub(crate) rows: Rows,
     pub(crate) factors: Vec<Factor>,
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    pub(super) measurements: Option<MeasurementProofs>,
 }
 
 /// What a certificate sets out to prove.
@@ -117,7 +119,9 @@ impl From<AnyExtraction> for ExtractionFields {
 }
 
 /// A field that may be left out, but may not be `null`.
-fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(field: D) -> Result<Option<T>, D::Error> {
+pub(super) fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    field: D,
+) -> Result<Option<T>, D::Error> {
     T::deserialize(field).map(Some)
 }
 
@@ -165,7 +169,15 @@ impl Certificate {
             symmetry,
             rows,
             factors,
+            measurements: None,
         }
+    }
+
+    /// The same with proofs about the measurements, which are not checked here.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_measurements(self, measurements: MeasurementProofs) -> Self {
+        Self { version: 2, measurements: Some(measurements), ..self }
     }
 
     /// Reads a certificate, without checking its proof.
@@ -193,7 +205,8 @@ impl Certificate {
 
     /// Each claim has one version, so that no two checkers read one file differently.
     pub(super) fn check_version(&self) -> Result<(), ProofError> {
-        let (stated, needed) = (self.version, self.claim.version());
+        let (stated, needed) =
+            (self.version, if self.measurements.is_some() { 2 } else { self.claim.version() });
         require(
             stated == needed,
             &format!(
@@ -217,7 +230,8 @@ impl Certificate {
             field("rows", &self.rows),
             field("factors", &self.factors),
         ];
-        format!("{{\n{}\n}}\n", fields.join(",\n"))
+        let measurements = self.measurements.iter().map(|own| field("measurements", own));
+        format!("{{\n{}\n}}\n", fields.into_iter().chain(measurements).collect::<Vec<_>>().join(",\n"))
     }
 }
 

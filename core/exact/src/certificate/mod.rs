@@ -8,7 +8,9 @@
 mod channel;
 mod format;
 mod kraus;
+mod measurements;
 mod objective;
+mod polynomial;
 mod relaxation;
 mod target;
 mod theorem;
@@ -18,6 +20,10 @@ mod witness;
 pub use channel::{Channel, Extraction};
 pub use format::{AnyExtraction, Certificate, Claim, Factor, Number};
 pub use kraus::{ComplexMatrix, KrausChannel, KrausExtraction, KrausSet};
+pub use measurements::{
+    AngleFunction, AngleLine, FidelityProof, JordanProof, MeasurementProofs, MeasurementStatement, Part,
+    PartyEntry, PartyOperator, PartyProof, ProvenLine,
+};
 pub use objective::{BellValue, Objective, Operator};
 pub use relaxation::{Linear, Relaxation};
 pub use target::{Fidelity, MAX_QUBITS, rotated_target};

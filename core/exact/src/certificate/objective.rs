@@ -7,6 +7,9 @@ use super::{AnyExtraction, Extraction, Fidelity, KrausExtraction, Linear};
 use crate::moments::{MAX_MOMENTS, ProofError, Quotient, require};
 use crate::{Spec, State};
 
+/// The most moments with Kraus channels, whose solver uses more symmetry than a certificate can hold.
+pub(super) const KRAUS_MOMENTS: usize = 10 * MAX_MOMENTS;
+
 /// An operator in the moments of a symmetry. In every strategy with that symmetry, its mean lies within
 /// `error / denominator` of `numerators / denominator`.
 #[derive(Clone, Debug)]
@@ -53,9 +56,8 @@ impl Objective for KrausExtraction {
         reduced(Fidelity::after_kraus(target(spec)?, self, &mut quotient.algebra)?, quotient)
     }
 
-    /// Its solver uses more symmetry than a certificate can hold.
     fn max_moments(&self) -> usize {
-        10 * MAX_MOMENTS
+        KRAUS_MOMENTS
     }
 }
 

@@ -4,9 +4,17 @@ use std::fmt;
 
 use num_traits::Zero;
 
+use super::{MeasurementStatement, ProvenLine};
 use crate::{Constraint, Rounding, Sense, Spec, Surd};
 
 const DECIMALS: usize = 9;
+
+const MEASUREMENTS: &str = "
+
+Each party also has a channel, which need not be that of the state, with the measurement fidelity M below:
+the mean over its settings of Re sum_a <P_a * Q_a>, where P are its own projectors,
+and Q the ideal ones pulled back through the channel. T is its incompatibility: the mean over the pairs of its
+settings of sum <|[P, P']|^2>, which for two observables is <|[Z, X]|^2>/4.";
 
 /// A statement about a spec that has been checked in exact arithmetic.
 #[derive(Clone, Debug)]
@@ -14,6 +22,7 @@ pub struct Theorem {
     pub(super) spec: Spec,
     pub(super) conditions: Vec<Constraint>,
     pub(super) statement: Statement,
+    pub(super) measurements: Vec<MeasurementStatement>,
 }
 
 /// A statement about every quantum strategy, in any dimension, that meets the theorem's
@@ -55,6 +64,11 @@ impl Theorem {
         &self.statement
     }
 
+    /// What is proven about each party's measurements, under the same conditions. Most certificates have nothing.
+    pub fn measurements(&self) -> &[MeasurementStatement] {
+        &self.measurements
+    }
+
     /// The fidelity at the certificate's Bell value, or the quantum bound, with its safe side.
     pub fn bound(&self) -> (Surd, Rounding) {
         match &self.statement {
@@ -66,6 +80,29 @@ impl Theorem {
             }
             Statement::QuantumBound { limit } => (limit.clone(), Rounding::Down),
         }
+    }
+}
+
+impl Theorem {
+    fn write_measurements(&self, value: &Surd, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.measurements.is_empty() {
+            out.write_str(MEASUREMENTS)?;
+        }
+        for own in &self.measurements {
+            let settings: Vec<_> =
+                own.settings.iter().map(|setting| format!("{}{setting}", own.party)).collect();
+            let conjugates = if own.up_to_conjugation { ", or their complex conjugates" } else { "" };
+            write!(out, "\nFor {}, against {}{conjugates}:", settings.join(", "), own.ideal)?;
+            for (name, line) in [("M", &own.fidelity), ("T", &own.incompatibility)] {
+                let (ProvenLine { slope, intercept }, bound) =
+                    (line, line.at(value).to_decimal(DECIMALS, Rounding::Down));
+                write!(
+                    out,
+                    "\n    {name} >= ({slope}) * B + ({intercept}), which at B = {value:#} is {bound}."
+                )?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -84,7 +121,8 @@ impl fmt::Display for Theorem {
                 writeln!(out, "local channels take the state to one whose fidelity F with\n    {target}")?;
                 writeln!(out, "(normalised) obeys\n    F >= ({slope}) * B + ({intercept}).")?;
                 let relation = if *slope < Surd::zero() { "<=" } else { ">=" };
-                write!(out, "In particular, B {relation} {value:#} gives F >= {bound}.")
+                write!(out, "In particular, B {relation} {value:#} gives F >= {bound}.")?;
+                self.write_measurements(value, out)
             }
             _ => write!(out, "    B {} {bound}.", self.spec.sense().relation()),
         }

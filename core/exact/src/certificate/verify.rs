@@ -41,7 +41,18 @@ impl Certificate {
                 Statement::QuantumBound { limit: limit.0.clone() }
             }
         };
-        Ok(Theorem { spec, conditions: premises.constraints().to_vec(), statement })
+        let (mut conditions, mut measurements) = (premises.constraints().to_vec(), Vec::new());
+        if let Some(proofs) = &self.measurements {
+            require(
+                matches!(statement, Statement::Fidelity { .. }),
+                "only a fidelity can have proofs about the measurements",
+            )?;
+            measurements = proofs.verify(&spec)?;
+            if proofs.has_multipliers() {
+                conditions = spec.constraints().to_vec();
+            }
+        }
+        Ok(Theorem { spec, conditions, statement, measurements })
     }
 }
 

@@ -1,10 +1,12 @@
 //! The steps from a problem to its symmetry and its blocks.
 
+use super::fidelity::ratio;
 use super::invariants::Invariants;
 use super::labels::LabelledTerms;
 use super::row_set::RowSet;
 use super::{classes, flips, involutions, relabellings, sectors};
-use crate::moments::{Algebra, Polynomial, ProofError, Quotient, Rows, Symmetry};
+use crate::certificate::PartyOperator;
+use crate::moments::{Algebra, Polynomial, ProofError, Quotient, Rows, Symmetry, Word};
 use crate::{Budget, Scenario};
 
 /// A symmetry, and the rows of the blocks into which it splits a moment matrix.
@@ -27,6 +29,26 @@ impl Layout {
         let symmetry = classes::find(invariants, &|_, _, _| true)?;
         let algebra = Algebra::new(invariants.scenario(), &symmetry)?;
         Self::complete(invariants, symmetry, algebra, &Polynomial::default(), budget)
+    }
+
+    /// The same for a problem with an operator of party A alone, which keeps that party apart.
+    ///
+    /// # Errors
+    /// As for [`search`](Self::search).
+    pub fn for_party(
+        invariants: Invariants,
+        operator: &PartyOperator,
+        budget: Budget,
+    ) -> Result<Self, ProofError> {
+        let symmetry = classes::find(invariants, &|first, _, _| first.0 > 0)?;
+        let mut algebra = Algebra::new(invariants.scenario(), &symmetry)?;
+        let term = |(word, numerator): (&Word, _)| {
+            let mut monomial = algebra.one();
+            monomial[0] = algebra.classes[0].lexicon.intern(word);
+            (monomial, ratio(numerator, &operator.denominator))
+        };
+        let polynomial = operator.terms.iter().map(term).collect();
+        Self::complete(invariants, symmetry, algebra, &polynomial, budget)
     }
 
     /// Adds flips and relabellings to the classes that `algebra` has. `fidelity` is known only to rounding.

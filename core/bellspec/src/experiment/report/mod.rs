@@ -33,6 +33,9 @@ pub(crate) struct Page {
     /// SVG, with its caption.
     pub figures: Vec<(String, &'static str)>,
     pub assumptions: Vec<String>,
+    /// What is proven about the measurements, in sentences and as a table with its headings first.
+    measured: String,
+    measurements: Vec<Vec<String>>,
     formula: String,
     spec: String,
     terms: Vec<[String; 4]>,
@@ -125,6 +128,7 @@ impl Page {
         ]);
         (page.verdict, page.certifies) = (claim.verdict_to(decimals), proven && !bound.is_trivial());
         (page.warnings, page.assumptions) = (claim.warnings().cloned().collect(), claim.assumptions());
+        (page.measured, page.measurements) = (claim.measurement_verdict(), claim.measurement_table(decimals));
         page.figures.extend(curve.map(|curve| figure(claim, curve)).transpose()?);
         page.attach("the certificate", claim)?;
         Ok(page)

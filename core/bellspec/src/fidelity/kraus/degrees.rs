@@ -14,7 +14,7 @@ use crate::program::SolveOptions;
 pub(super) const LOWEST: usize = 3;
 
 /// A channel this near to the identity on the ideal measurements is exact, but for the solver's error.
-const EXACT: f64 = 1e-6;
+pub(super) const EXACT: f64 = 1e-6;
 
 /// The most products of words that a relaxation may have to sort into orbits.
 pub(super) const MOST_PRODUCTS: f64 = 4e6;

@@ -6,6 +6,8 @@
 //! 4. `degrees` and `cone`: the lowest degree with a channel that is exact on the ideal measurements.
 //! 5. `search`: better channels for a Bell value.
 //! 6. `stage` and `program`: the relaxation, and the proof.
+//!
+//! `measurements` uses the same parts for a party's measurement fidelity.
 
 mod channel;
 mod cone;
@@ -13,6 +15,7 @@ mod covariance;
 mod degrees;
 mod frames;
 mod matrices;
+mod measurements;
 mod program;
 mod pull_back;
 mod search;
@@ -26,6 +29,7 @@ use bellspec_exact::certificate::MAX_AMPLITUDES;
 use self::covariance::Covariance;
 use self::degrees::{Degrees, Start};
 pub(super) use self::frames::RealIdeal;
+pub(super) use self::measurements::KrausMeasurements;
 use self::program::KrausProgram;
 use self::search::Search;
 use self::stage::Stage;
@@ -110,9 +114,8 @@ impl Kraus {
     }
 }
 
-/// The target's projector, and then any sums over pairs, each at the lowest degree. Those are left out for
-/// which a solve takes longer than `limit`.
-fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>], limit: f64) -> Result<Vec<Degrees>> {
+/// The ideal strategy in real bases, with the symmetry that it shares with the inequality.
+fn covariance(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>]) -> Result<Covariance> {
     if ideal.state().len() > MAX_AMPLITUDES {
         return Err(Error::TooLarge(format!(
             "the target has {} amplitudes, and the limit for Kraus channels is {MAX_AMPLITUDES}",
@@ -120,21 +123,28 @@ fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>], limit: f64) -> R
         )));
     }
     let labels = Arc::new(Labels::new(spec.scenario(), used.to_vec()));
-    let all = Symmetries::new(&Group::of(&spec.expressions(), labels.clone())?)?;
+    let all = Symmetries::new(&Group::of(&spec.expressions(), labels)?)?;
     // Finding the rotations takes long in a high dimension, so what cannot fit with any symmetry is refused first.
     let pair =
         all.unitaries.iter().take(2).map(|letters| letters.word_count(degrees::LOWEST)).product::<f64>();
     if pair > degrees::MOST_PRODUCTS {
         return Err(too_large(pair / (2 * all.actions.len()) as f64, false));
     }
-    let covariance = Covariance::best(RealIdeal::candidates(ideal, used), &all).ok_or_else(|| {
+    Covariance::best(RealIdeal::candidates(ideal, used), &all).ok_or_else(|| {
         Error::Unsupported(
             "the complex conjugate of the ideal strategy has the same statistics, and no local bases were found that \
              make the target real and suit the measurements, so no channel could extract it from both: check the \
              state against the measurements"
                 .into(),
         )
-    })?;
+    })
+}
+
+/// The target's projector, and then any sums over pairs, each at the lowest degree. Those are left out for
+/// which a solve takes longer than `limit`.
+fn witnesses(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>], limit: f64) -> Result<Vec<Degrees>> {
+    let covariance = covariance(spec, ideal, used)?;
+    let labels = covariance.symmetries.group.labels.clone();
     let ideal = &covariance.ideal;
     let measured = Witness::of_measured_pairs(ideal, spec.expression(), &labels)?;
     let witnesses = [Witness::whole(ideal)].into_iter().chain(measured).chain(Witness::of_supports(ideal));

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bellspec_exact::certificate::{AnyExtraction, Certificate, ComplexMatrix, KrausExtraction, Relaxation};
+use bellspec_exact::certificate::{
+    AnyExtraction, Certificate, ComplexMatrix, KrausChannel, KrausExtraction, Relaxation,
+};
 use bellspec_sdp::Solution;
 use num_complex::Complex64;
 
@@ -11,8 +13,9 @@ use super::matrices::{after_each, scaled};
 use super::pull_back::PullBack;
 use super::stage::Stage;
 use crate::fidelity::ExtractionChoice;
-use crate::fidelity::bounding::{Bounding, Dual, Premises};
+use crate::fidelity::bounding::{Bounding, Premises};
 use crate::fidelity::result::Line;
+use crate::irreducible::Unitaries;
 use crate::program::{Form, Normalised, Program, SolveOptions};
 use crate::strategy::jacobi::{Matrix, eigenpairs};
 use crate::{Error, Reduction, Result, Surd};
@@ -33,28 +36,15 @@ pub(super) struct KrausProgram {
 
 impl KrausProgram {
     pub fn new(stage: &Arc<Stage>, channels: Vec<Channel>) -> Result<Self> {
-        let unitaries = &stage.whole.symmetries.unitaries;
-        let written = |shrinking: f64| {
-            let checked = |(channel, letters): (&Channel, &crate::irreducible::Unitaries)| {
-                let written = channel.written(letters, 1.0 - shrinking).ok()?;
-                written.check(channel.dimension, letters.alphabet.clone()).is_ok().then_some(written)
-            };
-            Some((shrinking, channels.iter().zip(unitaries).map(checked).collect::<Option<Vec<_>>>()?))
-        };
-        let (shrinking, written) = (SHRINKINGS.into_iter().find_map(written)).ok_or_else(|| {
-            Error::Failed("the channels that were found could not be shown to keep the trace".into())
-        })?;
+        let (shrinking, written) = written_channels(&channels, &stage.whole.symmetries.unitaries)?;
         let (ideal, witness) = (&stage.degrees.covariance.ideal, &stage.degrees.witness);
-        let frames: Vec<_> =
-            ideal.frames.iter().map(|frame| scaled(frame, (1.0 - FRAME_SHRINKING).into())).collect();
+        let (turns, frames): (Vec<_>, _) = ideal.frames.iter().map(shrunk_frame).unzip();
         let target =
             stage.spec.state().ok_or_else(|| Error::Invalid("the spec states no target".into()))?.to_f64()?;
-        let (shift, margin) = margin(&after_each(&frames, &target), witness.matrix(ideal));
+        let (shift, margin) = margin(&after_each(&turns, &target), witness.matrix(ideal));
         let mut fidelity = PullBack::new(&stage.whole, witness, &channels).form(|_| true);
         fidelity[0] += witness.constant - shift;
         fidelity.iter_mut().for_each(|value| *value *= (1.0 - shrinking).powi(channels.len() as i32));
-        let rows = |frame: &Matrix| frame.row_iter().map(|row| row.iter().copied().collect()).collect();
-        let frames = frames.iter().map(|frame| in_integers(rows(frame))).collect();
         let extraction = KrausExtraction { channels: written, frames, margin: in_integers(margin) };
         Ok(Self { stage: stage.clone(), channels, extraction, fidelity, relaxation: OnceLock::new() })
     }
@@ -67,6 +57,29 @@ impl KrausProgram {
         let built = Relaxation::new(spec, &proof.symmetry, &proof.rows, &self.extraction, &|_| ())?;
         Ok(self.relaxation.get_or_init(|| built))
     }
+}
+
+/// The share of their trace that some channels must give up, and the channels as a certificate has them.
+pub(super) fn written_channels(
+    channels: &[Channel],
+    unitaries: &[Unitaries],
+) -> Result<(f64, Vec<KrausChannel>)> {
+    let written = |shrinking: f64| {
+        let checked = |(channel, letters): (&Channel, &Unitaries)| {
+            let written = channel.written(letters, 1.0 - shrinking).ok()?;
+            written.check(channel.dimension, letters.alphabet.clone()).is_ok().then_some(written)
+        };
+        Some((shrinking, channels.iter().zip(unitaries).map(checked).collect::<Option<_>>()?))
+    };
+    let failed = || Error::Failed("the channels that were found could not be shown to keep the trace".into());
+    SHRINKINGS.into_iter().find_map(written).ok_or_else(failed)
+}
+
+/// A unitary made a little smaller, in floats and as a certificate has it.
+pub(super) fn shrunk_frame(frame: &Matrix) -> (Matrix, ComplexMatrix) {
+    let frame = scaled(frame, (1.0 - FRAME_SHRINKING).into());
+    let rows = frame.row_iter().map(|row| row.iter().copied().collect()).collect();
+    (frame, in_integers(rows))
 }
 
 /// The least ε, and vectors m, with |φ⟩⟨φ| − Σ |m⟩⟨m| = W − ε.
@@ -114,11 +127,7 @@ impl Bounding for KrausProgram {
         slope: Surd,
         value: &Surd,
     ) -> Result<(Line, Certificate)> {
-        let Stage { spec, proof, whole, .. } = &*self.stage;
-        let dual = Dual {
-            factors: proof.factors(whole, &solution.dual, &program.squares_target(solution), 1.0),
-            multipliers: self.stage.multipliers(&program.inequality_multipliers(solution)[1..]),
-        };
+        let (Stage { spec, proof, .. }, dual) = (&*self.stage, self.stage.dual(program, solution));
         let (relaxation, extraction) = (self.relaxation()?, AnyExtraction::Kraus(self.extraction.clone()));
         Premises { spec, relaxation, symmetry: &proof.symmetry, rows: &proof.rows, extraction }
             .prove(dual, slope, value)

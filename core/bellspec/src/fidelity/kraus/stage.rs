@@ -1,8 +1,11 @@
 //! A relaxation that holds the fidelity after all channels of some degree.
 
+use bellspec_sdp::Solution;
+
 use super::degrees::Degrees;
 use super::witness::Role;
 use crate::bound::decimal;
+use crate::fidelity::bounding::Dual;
 use crate::irreducible::{Decomposition, Proof, Sector, Space, Word, product_of};
 use crate::program::{FloatBlock, Form, Given, Normalised, Program, SolveOptions};
 use crate::{Reduction, Relation, Result, Spec, Surd};
@@ -69,8 +72,13 @@ impl Stage {
         )
     }
 
-    /// The multiplier of each side constraint, from those of the program's inequalities for them.
-    pub fn multipliers(&self, of_inequalities: &[f64]) -> Vec<Surd> {
+    /// The squares and the side constraints' multipliers in the solution of a program with no more blocks.
+    pub fn dual(&self, program: &Program, solution: &Solution) -> Dual {
+        let factors = self.proof.factors(&self.whole, &solution.dual, &program.squares_target(solution), 1.0);
+        Dual { factors, multipliers: self.multipliers(&program.inequality_multipliers(solution)[1..]) }
+    }
+
+    fn multipliers(&self, of_inequalities: &[f64]) -> Vec<Surd> {
         let mut rest = of_inequalities.iter();
         let mut next = || rest.next().copied().unwrap_or(0.0);
         let multiplier = |(own, given): (&Normalised, &crate::Constraint)| {

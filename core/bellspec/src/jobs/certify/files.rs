@@ -90,6 +90,7 @@ fn page(job: &Job, certified: &Certified) -> Result<Page> {
         (Some(claim), ..) => {
             let options =
                 CurveOptions::from(job.options()).points(REPORT_POINTS).searches(0).including(claim.solved());
+            let options = options.measurements(claim.measurements().is_some());
             let curve = match Curve::new(&claim.solved().given_spec, &options) {
                 // The target need not violate an inequality that was fitted to another state.
                 Err(Error::Invalid(why)) => {

@@ -89,12 +89,22 @@ impl<'a> Job<'a> {
             None => self_test.bound(value)?,
         };
         let ceiling = self_test.try_ceiling(bound.value());
-        Ok(self.with_claim(bound.into(), ceiling))
+        self.with_claim(bound.into(), ceiling)
     }
 
-    pub fn with_claim(&self, claim: Claim, ceiling: Result<f64, String>) -> Certified {
+    /// The result of a claim, with the measurements tested if that is asked for.
+    pub fn with_claim(&self, claim: Claim, ceiling: Result<f64, String>) -> Result<Certified> {
         claim.warnings().for_each(|warning| self.progress.warning(warning));
-        Certified::new(claim, ceiling)
+        match self.request.measurements.then(|| claim.with_measurements(&self.options())).transpose() {
+            Ok(tested) => Ok(Certified::new(tested.unwrap_or(claim), ceiling)),
+            Err(error @ (Error::Unsupported(_) | Error::TooLarge(_) | Error::Failed(_))) => {
+                self.progress.warning(&format!("nothing is certified about the measurements: {error}"));
+                let mut certified = Certified::new(claim, ceiling);
+                certified.omitted.insert("measurements", error.to_string());
+                Ok(certified)
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// The fidelity at the confidence bound, or the statistics alone where the method does not cover the spec.
@@ -116,7 +126,7 @@ impl<'a> Job<'a> {
             Ok((self_test.try_ceiling(claim.bound().value()), claim))
         });
         let certified = match claimed {
-            Ok((ceiling, claim)) => self.with_claim(claim, ceiling),
+            Ok((ceiling, claim)) => self.with_claim(claim, ceiling)?,
             Err(error @ (Error::Unsupported(_) | Error::TooLarge(_)))
                 if self.may_leave_out_fidelity(&error) =>
             {

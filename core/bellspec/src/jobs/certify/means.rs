@@ -106,7 +106,7 @@ fn exactly(job: &Job, mut tested: Tested, means: &Correlators, has_own: bool) ->
     let tailored = if has_own { tailor } else { fitted }(&tested.spec, means, &job.options())?;
     let claim = Claim::from(tailored.bound().clone());
     let no_ceiling = "a ceiling belongs to a Bell value, and the correlators say more than their value";
-    let mut certified = job.with_claim(claim, Err(no_ceiling.into()));
+    let mut certified = job.with_claim(claim, Err(no_ceiling.into()))?;
     certified.observation = means.observed_value(tested.spec.expression()).filter(|_| has_own).map(|value| {
         Observation { bell_value: value.to_f64(), bell_error: None, terms: terms(&tested.spec, means) }
     });

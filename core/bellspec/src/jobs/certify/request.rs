@@ -18,6 +18,8 @@ pub struct CertifyRequest {
     pub tailor: bool,
     /// The seed of that split.
     pub seed: u64,
+    /// Whether to bound each party's measurements too.
+    pub measurements: bool,
     /// The Bell value. Without an `error` it is taken as exact.
     pub value: Option<Surd>,
     /// The value's standard error, for a Gaussian confidence bound.
@@ -57,6 +59,7 @@ impl Default for CertifyRequest {
             relabel: false,
             tailor: false,
             seed: 0,
+            measurements: false,
             svg: None,
             value: None,
             error: None,

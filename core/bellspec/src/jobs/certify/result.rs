@@ -8,7 +8,7 @@ use super::job::Tested;
 use crate::Spec;
 use crate::bound::{Side, float_toward};
 use crate::experiment::{Claim, Dataset, Evidence, Form, ObservedTerm};
-use crate::jobs::Answer;
+use crate::jobs::{Answer, MeasuredParty};
 
 /// A ceiling may lie below a proven bound by this much through rounding alone.
 const ROUNDING: f64 = 1e-9;
@@ -55,6 +55,9 @@ pub struct Certified {
     pub blocks: Option<Vec<usize>>,
     /// The side constraints, which are conditions of the bound.
     pub given: Vec<String>,
+    /// The bounds on each party's measurements, if they were asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub measurements: Vec<MeasuredParty>,
     /// What the counts or the correlators give the inequality.
     #[serde(flatten)]
     pub observation: Option<Observation>,
@@ -237,6 +240,12 @@ impl Certified {
             blocks: Some(bound.blocks().to_vec()),
             given: bound.conditions().iter().map(ToString::to_string).collect(),
             omitted: ceiling.err().map(|reason| ("ceiling", reason)).into_iter().collect(),
+            measurements: claim
+                .measurements()
+                .iter()
+                .flat_map(|own| own.parties())
+                .map(MeasuredParty::of)
+                .collect(),
             claim: Some(claim),
             ..statistics
         }

@@ -22,6 +22,11 @@ impl fmt::Display for Certified {
                 self.inequality_text(),
                 named(self.all_rows().into_iter().chain(files)),
             ]);
+            paragraphs.extend(
+                self.claim
+                    .iter()
+                    .flat_map(|claim| [claim.measurement_verdict(), columns(&claim.measurement_table(7))]),
+            );
             paragraphs.push(columns(&self.table_of_terms()));
         } else {
             paragraphs.extend([self.verdict_of_groups(), columns(&self.table_of_groups()), named(files)]);
@@ -208,12 +213,23 @@ impl Certified {
     }
 
     /// The headings, and a row for each group.
+    fn measurement_fidelities(&self) -> String {
+        let parties = self.claim.iter().filter_map(Claim::measurements).flat_map(|bounds| bounds.parties());
+        let texts = parties.map(|own| format!("{:.FIDELITY_DECIMALS$}", own.fidelity()));
+        texts.reduce(|all, next| format!("{all}, {next}")).unwrap_or_else(|| "none".into())
+    }
+
     pub(super) fn table_of_groups(&self) -> Vec<Vec<String>> {
         let targets_differ = self.targets_of_groups().len() > 1;
         let searched = self
             .groups
             .iter()
             .any(|group| group.answer.as_ref().is_some_and(|answer| answer.inequality.is_some()));
+        let measured = self
+            .groups
+            .iter()
+            .filter_map(|group| group.answer.as_ref())
+            .any(|answer| !answer.measurements.is_empty());
         let headings = [
             self.by.as_deref().unwrap_or_default(),
             "trials",
@@ -224,6 +240,7 @@ impl Certified {
         ];
         let headings = headings
             .into_iter()
+            .chain(measured.then_some("measurement fidelity of each party"))
             .chain(searched.then_some("inequality"))
             .chain(targets_differ.then_some("target"))
             .map(String::from)
@@ -256,7 +273,11 @@ impl Certified {
                 fidelity,
             ];
             Some(
-                own.into_iter().chain(inequality).chain(answer.target().filter(|_| targets_differ)).collect(),
+                own.into_iter()
+                    .chain(measured.then(|| answer.measurement_fidelities()))
+                    .chain(inequality)
+                    .chain(answer.target().filter(|_| targets_differ))
+                    .collect(),
             )
         };
         let rows = self.groups.iter().map(|group| {

@@ -34,6 +34,8 @@ pub struct CurveRequest {
     pub svg: Option<PathBuf>,
     /// Whether the plot shows the ceiling.
     pub ceiling: bool,
+    /// Whether to bound each party's measurements too.
+    pub measurements: bool,
     /// The plot's horizontal axis.
     pub axis: Option<BellAxis>,
     /// A name for each curve in turn, or none at all.
@@ -64,6 +66,7 @@ impl CurveRequest {
             csv: None,
             svg: None,
             ceiling: false,
+            measurements: false,
             axis: None,
             label: Vec::new(),
             mark: None,
@@ -106,7 +109,9 @@ impl CurveRequest {
             let options = mark.fold(options.clone(), CurveOptions::through);
             for &extraction in &self.extraction {
                 let label = labels.next().unwrap_or_else(|| format!("{name}, {extraction}"));
-                let options = options.clone().extraction(extraction);
+                // The measurements do not depend on the extraction, so a spec's first curve has them.
+                let measurements = self.measurements && extraction == self.extraction[0];
+                let options = options.clone().extraction(extraction).measurements(measurements);
                 curves.push(NamedCurve::compute(&name, label, spec, &options, progress)?);
             }
         }

@@ -7,7 +7,11 @@ use serde::Serialize;
 
 use crate::bound::rounded_up;
 use crate::curve::DECIMALS;
-use crate::{Curve, CurveOptions, FidelityPlot, Progress, Result, Spec, Surd, Threshold, curves_to_csv};
+use crate::jobs::MeasuredParty;
+use crate::{
+    Bound, Curve, CurveOptions, FidelityPlot, MeasurementBound, Progress, Result, Spec, Surd, Threshold,
+    curves_to_csv,
+};
 
 /// A curve with its names. Bell values are rounded toward the stronger violation, and proven fidelities down.
 #[derive(Clone, Debug, Serialize)]
@@ -77,6 +81,9 @@ pub struct NamedCurvePoint {
     pub extraction: String,
     /// The Bell value, as an exact number of the spec language.
     pub value_exact: String,
+    /// The bounds on each party's measurements, if they were asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub measurements: Vec<MeasuredParty>,
 }
 
 impl NamedCurve {
@@ -97,6 +104,7 @@ impl NamedCurve {
             ceiling: curve.why_no_ceiling().is_none().then_some(point.ceiling),
             extraction: point.extraction.clone(),
             value_exact: exact(&point.value),
+            measurements: point.measurements.iter().map(MeasuredParty::of).collect(),
         });
         let (trivial, entanglement) = (curve.trivial(), curve.entanglement());
         let float = |threshold: &Threshold| threshold.crossing.as_ref().map(|value| curve.value_float(value));
@@ -141,6 +149,43 @@ impl NamedCurve {
 
     pub(in crate::jobs) fn to_csv(curves: &[Self]) -> Result<String> {
         curves_to_csv(curves.iter().map(|named| (named.label.as_str(), &named.curve)))
+    }
+
+    /// A second table, with the lowest of the parties' bounds.
+    fn write_measurements(&self, width: usize, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let points = self.curve.points();
+        let Some(classical) =
+            points[0].measurements.iter().map(|own| own.classical_fidelity()).reduce(f64::max)
+        else {
+            return Ok(());
+        };
+        let classical = rounded_up(classical, DECIMALS);
+        writeln!(out, "\nEvery party's measurements, each with a channel that is not the state's:")?;
+        writeln!(out, "{:>width$}  fidelity ≥  incompatibility ≥", "Bell value")?;
+        for point in points {
+            let lowest = |of: fn(&MeasurementBound) -> Bound| {
+                let lowest =
+                    point.measurements.iter().map(of).min_by(|a, b| a.to_f64().total_cmp(&b.to_f64()));
+                lowest.map(|bound| bound.to_string()).unwrap_or_default()
+            };
+            let (fidelity, incompatibility) =
+                (lowest(MeasurementBound::fidelity), lowest(MeasurementBound::incompatibility));
+            writeln!(
+                out,
+                "{:>width$}  {fidelity:>10}  {incompatibility:>17}",
+                self.curve.value_text(&point.value)
+            )?;
+        }
+        if points[0].measurements.iter().any(|own| own.statement().up_to_conjugation) {
+            writeln!(
+                out,
+                "The fidelity is that with the ideal measurements or with their complex conjugates."
+            )?;
+        }
+        writeln!(
+            out,
+            "A classical device has the incompatibility 0, and a fidelity of up to {classical:.DECIMALS$} (numerical)."
+        )
     }
 
     /// A sentence for each threshold, which is true of the numbers as they are printed.
@@ -198,6 +243,7 @@ impl fmt::Display for NamedCurve {
         self.omitted
             .iter()
             .try_for_each(|(key, reason)| writeln!(out, "The {key} is left out: {reason}."))?;
-        self.write_crossings(out)
+        self.write_crossings(out)?;
+        self.write_measurements(width, out)
     }
 }
