@@ -9,6 +9,7 @@ mod laboratory;
 mod manual;
 mod other_solvers;
 mod paper;
+mod qudits;
 mod sandbox;
 mod solve;
 mod specs;

@@ -111,6 +111,10 @@ fn wrapped(statement: &str) -> String {
         let after_vector =
             pieces.last().is_some_and(|piece| piece.ends_with(">,")) && !word.starts_with("rest");
         let after_ket = pieces.last().is_some_and(|piece| piece.ends_with('>'));
+        // A vector stays on one line unless it is too long for any.
+        let in_short_vector =
+            square > 0 && pieces.last().is_some_and(|piece| piece.len() < 2 * LINE_WIDTH / 3);
+        let after_ket = after_ket && !in_short_vector;
         if after_row
             || after_vector
             || word.starts_with("basis(")
@@ -126,7 +130,8 @@ fn wrapped(statement: &str) -> String {
     }
     let (mut text, mut width) = (String::new(), 0);
     for piece in pieces {
-        if width > 0 && width + piece.len() > LINE_WIDTH {
+        let starts_basis = piece.contains("basis(") && statement.len() > LINE_WIDTH;
+        if width > 0 && (starts_basis || width + piece.len() > LINE_WIDTH) {
             text += "\n   ";
             width = 3;
         }

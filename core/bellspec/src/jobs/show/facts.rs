@@ -30,6 +30,8 @@ pub struct ShownSpec {
     pub state: Option<String>,
     /// The ideal measurements of each party, if the spec states them.
     pub measurements: Option<Vec<Vec<String>>>,
+    /// The dimension of each party, if the spec states a target or measurements.
+    pub dimensions: Option<Vec<usize>>,
     /// The side constraints.
     pub given: Vec<String>,
     /// Why the declared bound is not accepted, if it is not.
@@ -92,6 +94,7 @@ impl ShownSpec {
             sense: if spec.sense() == Sense::Maximise { "maximise" } else { "minimise" },
             state: spec.state().map(ToString::to_string),
             measurements: spec.measurements().map(|lists| lists.iter().map(|list| texts(list)).collect()),
+            dimensions: spec.dimensions(),
             given: texts(spec.constraints()),
             declared_bound_error,
             ..Self::default()
@@ -116,6 +119,17 @@ impl ShownSpec {
         self.npa =
             self.reduction("npa", &format!("NPA {level}"), npa.map(|program| program.reduction().clone()));
         progress.proceed()?;
+        if let Some(dimensions) =
+            self.dimensions.clone().filter(|all| all.iter().any(|&dimension| dimension > 2))
+        {
+            self.line("dimensions", format!("{dimensions:?}"));
+            self.omit(
+                "fidelity",
+                &["fidelity"],
+                "the swap circuit needs qubits, and `certify` chooses a program for qudits",
+            );
+            return Ok(());
+        }
         let swap = FidelityOptions::default().extraction(ExtractionChoice::Swap).progress(progress);
         match SelfTest::new(spec, &swap) {
             Ok(self_test) => {
