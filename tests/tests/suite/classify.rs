@@ -179,6 +179,30 @@ fn mixtures_of_deterministic_strategies_of_three_parties_get_an_exact_model() {
     }
 }
 
+/// The most that quantum theory allows Hardy's probability is (5√5 − 11)/2 = 0.090170.
+#[test]
+fn the_paradox_of_hardy_is_quantum_up_to_its_maximum() {
+    let zeros = "P(A1=1, B2=1) = 0\nP(A2=1, B1=1) = 0\nP(A2=0, B2=0) = 0";
+    let verdicts =
+        ["0", "0.09", "0.0905"].map(|p| verdict(&classify(&format!("P(A1=1, B1=1) = {p}\n{zeros}"))));
+    assert_eq!(verdicts, [(Some(true), Some(true)), (Some(false), Some(true)), (Some(false), Some(false))]);
+}
+
+/// With X and Y on a GHZ state of four qubits, Mermin's inequality has the value 8 and the local bound 4.
+#[test]
+fn a_large_table_of_floats_is_classified_by_the_rows_that_it_needs() {
+    for (visibility, local) in [(1.0 / 3.0, true), (2.0 / 3.0, false)] {
+        let line = |k: u32| {
+            let (settings, outcomes) = (k >> 4, k & 15);
+            let phase = PI * (f64::from(settings.count_ones()) / 2.0 + f64::from(outcomes.count_ones()));
+            format!("P({outcomes:04b}|{settings:04b}) = {}\n", (1.0 + visibility * phase.cos()) / 16.0)
+        };
+        let answer = classify(&(0..256).map(line).collect::<String>());
+        assert_eq!(verdict(&answer), (Some(local), Some(true)));
+        assert!((answer.critical_visibility.unwrap() - (0.5 / visibility).min(1.0)).abs() < 1e-9);
+    }
+}
+
 #[test]
 fn intervals_are_nonlocal_only_if_all_of_them_is() {
     let within = |low: f64, high: f64| {

@@ -150,7 +150,9 @@ fn nearly_dependent_constraints_are_solved_exactly() {
 #[test]
 fn impossible_constraints_are_refused_on_a_proof() {
     let post_quantum = "maximise: A1*B1; given: A1*B1 = 0.72, A1*B2 = 0.72, A2*B1 = 0.72, A2*B2 = -0.72";
-    assert!(bounds(post_quantum).unwrap_err().to_string().contains("proves"));
+    assert!(bounds(post_quantum).unwrap().not_quantum.is_some());
+    let refusal = bellspec::quantum_upper_bound(&spec(post_quantum), &Default::default());
+    assert!(matches!(refusal, Err(Error::Invalid(why)) if why.contains("proves")));
     for given in ["A1 + B1 >= 2.001", "P(A1=0, B1=0) = 0.6, P(A1=1) >= 0.5"] {
         let refusal = no_signalling_bound(&spec(&format!("maximise: {CHSH}; given: {given}")));
         assert!(matches!(refusal, Err(Error::Invalid(_))), "{given}");

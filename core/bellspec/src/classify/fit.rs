@@ -1,14 +1,11 @@
 //! A quantum strategy that has given data, by the Levenberg–Marquardt method. All of it is floating point.
-//!
-//! The strategy is a mixture of white noise and of a few parts, each a pure state with projective measurements
-//! of its own. A shared random number picks the part, so the whole is a quantum strategy too. The weight of a
-//! part is the squared norm of its state, and a measurement moves by a unitary.
+
+use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
-use rand::Rng;
-use rand_chacha::ChaCha8Rng;
 
+use super::model::{Model, Part, Square, inner, spectral_sum, weight};
 use super::table::{Numbers, Table};
 use crate::{Letter, Party, Progress, Result, Scenario};
 
@@ -17,26 +14,14 @@ const CONVERGED: f64 = 1e-14;
 /// It gives up when so many steps lower the squared misfit by less than this share.
 const STALLED: (usize, f64) = (20, 0.05);
 const MOST_STEPS: usize = 600;
+/// A miss below this is worth more steps without damping:
+const NEAR_MISS: f64 = 1e-3;
+/// so many in all, and so many since the last that gained.
+const FULL_STEPS: (usize, usize) = (3000, 300);
+/// This much damping keeps rows that repeat one another from making a step infinite.
+const LEAST_DAMPING: f64 = 1e-15;
 /// It aims at intervals that are narrower by this share, so as to end inside them.
 const INSIDE: f64 = 1e-3;
-
-/// A matrix or a basis of one party, by rows. The vectors of a basis are its rows.
-pub(super) type Square = Vec<Vec<Complex64>>;
-
-#[derive(Clone)]
-pub(super) struct Part {
-    pub state: Vec<Complex64>,
-    /// For each party and setting. Vector j belongs to outcome j modulo the number of outcomes.
-    pub bases: Vec<Vec<Square>>,
-}
-
-#[derive(Clone)]
-pub(super) struct Model {
-    pub dimension: usize,
-    pub parts: Vec<Part>,
-    /// The square root of the weight of white noise.
-    pub noise: f64,
-}
 
 /// What the descent may change.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,101 +39,6 @@ pub(super) struct Fit<'a> {
     table: &'a Table,
     numbers: Numbers<f64>,
     freedom: Freedom,
-}
-
-fn inner(first: &[Complex64], second: &[Complex64]) -> Complex64 {
-    first.iter().zip(second).map(|(a, b)| a.conj() * b).sum()
-}
-
-pub(super) fn weight(state: &[Complex64]) -> f64 {
-    inner(state, state).re
-}
-
-fn orthonormalise(basis: &mut Square) {
-    // The second pass removes what rounding leaves after the first.
-    for place in (0..basis.len()).flat_map(|place| [place, place]) {
-        let (earlier, rest) = basis.split_at_mut(place);
-        for other in earlier {
-            let overlap = inner(other, &rest[0]);
-            rest[0].iter_mut().zip(other).for_each(|(entry, other)| *entry -= overlap * *other);
-        }
-        let norm = weight(&rest[0]).sqrt();
-        rest[0].iter_mut().for_each(|entry| *entry /= norm);
-    }
-}
-
-/// Σⱼ value(j)·|vⱼ⟩⟨vⱼ|.
-pub(super) fn spectral_sum(basis: &Square, value: impl Fn(usize) -> f64) -> Square {
-    let entry = |row: usize, column: usize| {
-        basis.iter().enumerate().map(|(j, v)| v[row] * v[column].conj() * value(j)).sum()
-    };
-    (0..basis.len()).map(|row| (0..basis.len()).map(|column| entry(row, column)).collect()).collect()
-}
-
-impl Model {
-    pub fn random(scenario: &Scenario, dimension: usize, parts: usize, random: &mut ChaCha8Rng) -> Self {
-        let mut vector = |length: usize| -> Vec<_> {
-            (0..length)
-                .map(|_| Complex64::new(random.random_range(-1.0..1.0), random.random_range(-1.0..1.0)))
-                .collect()
-        };
-        let mut part = || {
-            let mut basis = || {
-                let mut basis = (0..dimension).map(|_| vector(dimension)).collect();
-                orthonormalise(&mut basis);
-                basis
-            };
-            let bases =
-                scenario.parties().map(|party| scenario.settings(party).map(|_| basis()).collect()).collect();
-            Part { bases, state: vector(dimension.pow(scenario.party_count() as u32)) }
-        };
-        let parts: Vec<Part> = (0..parts).map(|_| part()).collect();
-        let noise = 0.3 * parts.iter().map(|part| weight(&part.state)).sum::<f64>().sqrt();
-        Self { dimension, parts, noise }.normalised()
-    }
-
-    pub fn normalised(mut self) -> Self {
-        let norm = self.total_weight().sqrt();
-        self.parts.iter_mut().flat_map(|part| &mut part.state).for_each(|amplitude| *amplitude /= norm);
-        Self { noise: self.noise / norm, ..self }
-    }
-
-    fn total_weight(&self) -> f64 {
-        self.noise.powi(2) + self.parts.iter().map(|part| weight(&part.state)).sum::<f64>()
-    }
-
-    /// The complex parameters of a part: its amplitudes, and then a generator for each setting.
-    fn part_size(&self) -> usize {
-        let part = &self.parts[0];
-        part.state.len() + part.bases.iter().flatten().count() * self.dimension.pow(2)
-    }
-
-    pub fn parameters(&self) -> usize {
-        2 * self.parts.len() * self.part_size() + 1
-    }
-
-    fn moved(&self, step: &[f64]) -> Self {
-        let mut next = self.clone();
-        let mut steps = step.chunks_exact(2).map(|pair| Complex64::new(pair[0], pair[1]));
-        for part in &mut next.parts {
-            part.state.iter_mut().zip(steps.by_ref()).for_each(|(amplitude, step)| *amplitude += step);
-            for basis in part.bases.iter_mut().flatten() {
-                let generator: Vec<_> = steps.by_ref().take(self.dimension.pow(2)).collect();
-                for vector in basis.iter_mut() {
-                    let turn =
-                        |row: &[Complex64]| row.iter().zip(&*vector).map(|(g, v)| g * v).sum::<Complex64>();
-                    *vector = generator
-                        .chunks(self.dimension)
-                        .zip(&*vector)
-                        .map(|(row, v)| v + turn(row))
-                        .collect();
-                }
-                orthonormalise(basis);
-            }
-        }
-        next.noise += step[step.len() - 1];
-        next.normalised()
-    }
 }
 
 impl<'a> Fit<'a> {
@@ -191,21 +81,50 @@ impl<'a> Fit<'a> {
             if *budget < 0.0 || self.largest_miss(&model) < CONVERGED {
                 break;
             }
-            let (jacobian, misses) = self.linearised(&model);
-            let gram = &jacobian * jacobian.transpose();
+            let step_with = self.steps_from(&model);
             let trial = |damping: f64| {
-                let damped =
-                    &gram + DMatrix::identity(gram.nrows(), gram.nrows()) * (damping * misfit.sqrt() + 1e-15);
-                let next = model.moved((-jacobian.tr_mul(&damped.cholesky()?.solve(&misses))).as_slice());
+                let next = step_with(damping * misfit.sqrt())?;
                 Some((self.misfit(&next), next, damping)).filter(|next| next.0 < misfit)
             };
             let Some(next) = (0..12).find_map(|tries| trial(damping * 5f64.powi(tries))) else { break };
+            drop(step_with);
             (misfit, model, damping) = (next.0, next.1, (next.2 / 4.0).max(1e-6));
             if step % STALLED.0 == 0 && std::mem::replace(&mut earlier, misfit) * (1.0 - STALLED.1) < misfit {
                 break;
             }
         }
         Ok(model)
+    }
+
+    /// Goes on from a near miss with full steps, which may lose on the way. Where the data lie on the edge of the
+    /// quantum set, as a probability of 0 puts them, steps that must gain become very short.
+    pub fn finish(&self, mut model: Model, budget: &mut f64, progress: &dyn Progress) -> Result<Model> {
+        let mut best = (self.largest_miss(&model), model.clone());
+        let mut last_gain = 0;
+        for step in 0..FULL_STEPS.0 {
+            progress.proceed()?;
+            if *budget < 0.0 || step > last_gain + FULL_STEPS.1 || !(CONVERGED..NEAR_MISS).contains(&best.0) {
+                break;
+            }
+            *budget -= self.step_cost(&model);
+            let Some(next) = self.steps_from(&model)(0.0) else { break };
+            model = next;
+            let miss = self.largest_miss(&model);
+            if miss < best.0 {
+                (best, last_gain) = ((miss, model.clone()), step);
+            }
+        }
+        Ok(best.1)
+    }
+
+    /// The step from a model for any damping.
+    fn steps_from<'m>(&self, model: &'m Model) -> impl Fn(f64) -> Option<Model> + use<'m> {
+        let (jacobian, misses) = self.linearised(model);
+        let gram = &jacobian * jacobian.transpose();
+        move |damping| {
+            let damped = &gram + DMatrix::identity(gram.nrows(), gram.nrows()) * (damping + LEAST_DAMPING);
+            Some(model.moved((-jacobian.tr_mul(&damped.cholesky()?.solve(&misses))).as_slice()))
+        }
     }
 
     fn misses(&self, means: &[f64], inside: f64) -> Vec<f64> {
@@ -309,11 +228,7 @@ impl<'a> Fit<'a> {
     }
 }
 
-fn letter_matrices(
-    scenario: &Scenario,
-    party: Party,
-    part: &Part,
-) -> std::collections::BTreeMap<Letter, Square> {
+fn letter_matrices(scenario: &Scenario, party: Party, part: &Part) -> BTreeMap<Letter, Square> {
     let matrix = |letter: Letter| {
         let value = |j: usize| {
             scenario.letter_value(party, letter, j % scenario.outcomes(party, letter.setting)).into()

@@ -10,6 +10,8 @@ mod estimates;
 mod exact;
 mod fit;
 mod locality;
+mod model;
+mod pooled;
 mod quantum;
 mod realisation;
 mod simplex;

@@ -7,7 +7,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::Serialize;
 
-use super::fit::{Fit, Freedom, Model, Part, Square, spectral_sum, weight};
+use super::fit::{Fit, Freedom};
+use super::model::{Model, Part, Square, spectral_sum, weight};
 use super::table::Table;
 use crate::bound::nearest_decimal;
 use crate::linear_data::LinearData;
@@ -76,6 +77,7 @@ pub(super) fn realise(data: &LinearData, progress: &dyn Progress) -> Result<Opti
             }
             let model =
                 fit.descend(Model::random(scenario, dimension, parts, &mut random), &mut budget, progress)?;
+            let model = fit.finish(model, &mut budget, progress)?;
             let miss = fit.largest_miss(&model);
             if miss + ROUNDING <= ACCURACY {
                 return Ok(Some(Realisation::new(scenario, &model, miss + ROUNDING)));

@@ -1,6 +1,7 @@
 //! The command line, run as its users run it.
 
 mod certify;
+mod classify;
 mod completions;
 mod curve;
 mod design;

@@ -33,6 +33,12 @@ impl Interval {
     /// The quantity that a line bounds, with its interval, if the line has such a form.
     pub fn in_line(line: &str) -> Option<(String, Result<Self>)> {
         let plain = with_plain_brackets(line).replace("<=", "≤").replace(">=", "≥");
+        // No experiment tells an open end from a closed one.
+        let plain = plain.replace(" < ", " ≤ ").replace(" > ", " ≥ ");
+        let plain = match plain.split_once(" in ") {
+            Some((quantity, ends)) => format!("{quantity} in {}", closed(ends)),
+            None => plain,
+        };
         let plain = plain.trim().trim_end_matches([';', ',']);
         let is_number = |text: &str| number::is_meant_as_number(text.trim()) && exact(text.trim()).is_ok();
         let (mut sides, other): (Vec<_>, _) = match plain.contains('≤') {
@@ -75,4 +81,11 @@ impl Interval {
         };
         place(["lower", "low", "lo", "min", "minimum"]).zip(place(["upper", "high", "hi", "max", "maximum"]))
     }
+}
+
+/// `[a, b]` for `(a, b)` and for the half-open forms.
+fn closed(ends: &str) -> String {
+    let ends = ends.trim();
+    let inside = ends.strip_prefix(['(', '[']).and_then(|rest| rest.strip_suffix([')', ']']));
+    inside.map_or(ends.into(), |inside| format!("[{inside}]"))
 }

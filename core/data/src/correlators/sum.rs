@@ -202,8 +202,11 @@ pub(super) fn with_plain_brackets(text: &str) -> String {
     let (mut plain, mut is_open) = (String::new(), false);
     for (place, &letter) in letters.iter().enumerate() {
         let next = letters.get(place + 1).copied().unwrap_or(' ');
+        let starts_word = || {
+            letters[place + 1..].iter().find(|next| **next != ' ').is_some_and(|next| next.is_alphabetic())
+        };
         match letter {
-            '<' if next.is_alphabetic() && letters[place..].contains(&'>') => {
+            '<' if starts_word() && letters[place..].contains(&'>') => {
                 is_open = true;
                 plain.push('(');
             }
