@@ -7,8 +7,9 @@ use bellspec_data::correlators::Means;
 use bellspec_exact::{MAX_SPEC_BYTES, text};
 use num_traits::One;
 
+use crate::bound::shortened;
 use crate::linear_data::{Equations, LinearData, Row, Settled};
-use crate::{Error, Expression, Progress, Result, Scenario, Sense, Silent, Spec, Surd, Term};
+use crate::{Error, Expression, Progress, Result, Rounding, Scenario, Sense, Silent, Spec, Surd, Term};
 
 /// Mean values of products such as A1·B2 or A1, taken as exact. A file may also give sums, probabilities and
 /// intervals. [`tailor`](crate::tailor) finds the inequality that proves the most from them.
@@ -225,6 +226,7 @@ impl Correlators {
             return Ok(self.value_of(spec.expression()));
         };
         let least = data.best_cover(&spec.oriented())?.map(|cover| data.least(&cover.weights) + cover.rest);
+        let least = least.map(|least| shortened(&least, Rounding::Down));
         Ok(least.map(|least| if spec.sense() == Sense::Maximise { least } else { -least }))
     }
 
