@@ -1,7 +1,9 @@
 //! Self-tests with any measurements, in any dimension.
 
 use bellspec::ExtractionChoice::{Best, Kraus, Mixed, Optimised, Swap};
-use bellspec::{Certificate, Error, FidelityBound, Ideal, SelfTest, Spec, Surd, load_spec};
+use bellspec::{
+    Certificate, Correlators, Error, FidelityBound, Ideal, SelfTest, Spec, Surd, load_spec, tailor,
+};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
@@ -238,4 +240,30 @@ fn what_cannot_be_certified_is_refused_with_the_cause() {
     );
     assert!(refused(&complex, Best).contains("complex conjugate"));
     assert!(refused(&load_spec("satwap(12)").unwrap(), Best).contains("moments"));
+}
+
+#[test]
+fn the_order_of_the_settings_does_not_change_a_fitted_inequality() {
+    let fitted = |[key, first, second]: [usize; 3], choice| {
+        let mut axes = [""; 3];
+        (axes[key - 1], axes[first - 1], axes[second - 1]) = ("Z", "angle(pi/4)", "angle(-pi/4)");
+        let spec = spec(&format!(
+            "settings: A: 2, B: 3; maximise: A1*(B{first} + B{second}) + A2*(B{first} - B{second}); state: ghz(2); \
+             measurements: A: [Z, X], B: [{}];",
+            axes.join(", ")
+        ));
+        let text = format!(
+            "A1*B{key} = 0.98\nA1*B{first} = 0.69\nA1*B{second} = 0.68\nA2*B{first} = 0.67\nA2*B{second} = -0.66"
+        );
+        let means = Correlators::parse(&text, spec.scenario()).unwrap();
+        let found = tailor(&spec, &means, &options(choice)).unwrap();
+        assert_eq!(means.value_of(found.spec().expression()).as_ref(), Some(found.bound().value()));
+        verified(found.bound())
+    };
+    let [last, first, middle] = [[3, 1, 2], [1, 2, 3], [2, 3, 1]].map(|order| fitted(order, Mixed));
+    assert!(
+        last > 0.88 && (last - first).abs() < 1e-6 && (last - middle).abs() < 1e-6,
+        "{last}, {first}, {middle}"
+    );
+    assert!(fitted([1, 2, 3], Best) >= last - 1e-6);
 }

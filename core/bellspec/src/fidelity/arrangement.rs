@@ -5,10 +5,11 @@
 
 use bellspec_exact::moments::{LetterMap, Quotient, Symmetry};
 
-use super::ExtractionChoice;
 use super::kraus::RealIdeal;
+use super::{Correlators, ExtractionChoice, FidelityBound};
 use crate::irreducible::pairs;
 use crate::strategy::jacobi::Matrix;
+use crate::strategy::used_settings;
 use crate::{
     Constraint, Error, Expression, Ideal, Letter, Measurement, Party, Result, Scenario, Setting, Spec,
 };
@@ -22,33 +23,6 @@ pub(super) struct Arrangement {
     pub ideal: Ideal,
     /// The spec as it was given, and its settings in their new order, unless nothing has changed.
     given: Option<(Spec, Vec<Vec<Setting>>)>,
-}
-
-/// The settings of each party that occur in the inequality or in a side constraint. A party that has fewer than
-/// two also gets its first others.
-pub(crate) fn used_settings(spec: &Spec) -> Vec<Vec<Setting>> {
-    let scenario = spec.scenario();
-    let mut used: Vec<_> =
-        scenario.parties().map(|party| vec![false; scenario.settings(party).len()]).collect();
-    for expression in spec.expressions() {
-        for (party, letter) in expression.stored_terms().flat_map(|(term, _)| term.iter().enumerate()) {
-            // A symmetric expression stores one term of each orbit.
-            let parties = if expression.is_symmetric() { 0..used.len() } else { party..party + 1 };
-            letter.iter().for_each(|letter| {
-                parties.clone().for_each(|party| used[party][usize::from(letter.setting.0)] = true)
-            });
-        }
-    }
-    let listed = |used: Vec<bool>| {
-        let mut missing = 2usize.saturating_sub(used.iter().filter(|&&used| used).count());
-        let mut stands_in = || missing.checked_sub(1).inspect(|&left| missing = left).is_some();
-        (0..)
-            .zip(used)
-            .filter(|(_, used)| *used || stands_in())
-            .map(|(setting, _)| Setting(setting))
-            .collect()
-    };
-    used.into_iter().map(listed).collect()
 }
 
 /// The Bloch vectors of some settings, if all of them are ±1 observables of qubits.
@@ -105,11 +79,51 @@ impl Arrangement {
         };
         let measurements = settings.iter().enumerate().map(measurement).collect::<Result<_>>()?;
         let shape: Vec<_> = settings.iter().map(|own| vec![2; own.len()]).collect();
-        let place = |party: usize, setting| {
-            Setting(settings[party].iter().position(|&own| own == setting).unwrap_or(0) as u16)
-        };
-        let arranged = moved(spec, &Scenario::new(&shape)?, place)?.with_measurements(measurements)?;
+        let arranged =
+            moved(spec, &Scenario::new(&shape)?, |party, setting| place(&settings[party], setting))?
+                .with_measurements(measurements)?;
         Ok(Self { ideal: Ideal::of(&arranged)?, spec: arranged, given: Some((spec.clone(), settings)) })
+    }
+
+    /// The same with the unused settings kept behind the others, since data may say something about them.
+    pub fn for_data(spec: &Spec, ideal: &Ideal, choice: ExtractionChoice) -> Result<Self> {
+        let mut settings = used_settings(spec);
+        for (party, own) in spec.scenario().parties().zip(&mut settings) {
+            own.extend(
+                spec.scenario().settings(party).filter(|setting| !own.contains(setting)).collect::<Vec<_>>(),
+            );
+        }
+        Self::new(spec, ideal, &settings, choice)
+    }
+
+    /// Data in the new names, where every setting has one.
+    pub fn renamed(&self, correlators: &Correlators) -> Result<Correlators> {
+        let Some((_, settings)) = &self.given else { return Ok(correlators.clone()) };
+        let letter = |(letter, own): (&Option<Letter>, &Vec<Setting>)| {
+            letter.map(|letter| Letter::observable(place(own, letter.setting)))
+        };
+        correlators.mapped(self.spec.scenario(), |term| Some(term.iter().zip(settings).map(letter).collect()))
+    }
+
+    /// A bound for any inequality of the new names in the given ones, where every setting has both.
+    pub fn restored_bound(&self, bound: FidelityBound, ideal: Ideal) -> Result<FidelityBound> {
+        let Some((given, settings)) = &self.given else { return Ok(bound) };
+        let measurements =
+            given.measurements().map_or_else(|| ideal.to_measurements(), |lists| Ok(lists.to_vec()))?;
+        let spec =
+            moved(&bound.spec, given.scenario(), |party, setting| settings[party][usize::from(setting.0)])?;
+        let spec = bound
+            .spec
+            .declared_bound()
+            .cloned()
+            .into_iter()
+            .try_fold(spec.with_measurements(measurements)?, Spec::with_declared_bound)?;
+        let maps = settings
+            .iter()
+            .map(|own| LetterMap(own.iter().map(|setting| i32::from(setting.0) + 1).collect()));
+        let certificate =
+            bound.certificate().map(|own| own.renamed(&spec, &maps.enumerate().collect::<Vec<_>>()));
+        Ok(FidelityBound { ideal: ideal.into(), ..bound.restated(spec.clone(), spec, certificate) })
     }
 
     /// The spec and the symmetry for a certificate in the given names, if those differ.
@@ -137,6 +151,10 @@ impl Arrangement {
         let Some((given, settings)) = &self.given else { return Ok(symmetry.clone()) };
         Ok(extended(symmetry, &padded(given.scenario())?, settings))
     }
+}
+
+fn place(settings: &[Setting], setting: Setting) -> Setting {
+    Setting(settings.iter().position(|&own| own == setting).unwrap_or(0) as u16)
 }
 
 fn padded(scenario: &Scenario) -> Result<Scenario> {

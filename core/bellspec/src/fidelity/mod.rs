@@ -22,7 +22,6 @@ mod self_test;
 mod tailor;
 mod target;
 
-pub(crate) use self::arrangement::used_settings;
 pub use self::correlators::Correlators;
 pub use self::measurements::{MeasurementBound, MeasurementBounds, MeasurementTest};
 pub use self::options::{ExtractionChoice, FidelityOptions, RowChoice};

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use bellspec_sdp::Solution;
 
-use super::arrangement::{bloch_vectors, used_settings};
+use super::arrangement::bloch_vectors;
 use super::bounding::Bounding;
 use super::ceiling::Ceiling;
 use super::kraus::Kraus;
@@ -15,6 +15,7 @@ use super::result::Line;
 use super::target::with_target;
 use super::{ExtractionChoice, FidelityBound, FidelityOptions};
 use crate::program::{Export, Program, lost_accuracy};
+use crate::strategy::used_settings;
 use crate::{Error, Ideal, Reduction, Result, Spec, Surd};
 
 /// No search is made for a fidelity this close to the ceiling.

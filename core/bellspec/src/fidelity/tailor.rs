@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::arrangement::Arrangement;
 use super::means_program::{FromMeans, MeansProgram};
 use super::plan::Planner;
 use super::region::Region;
@@ -144,9 +145,14 @@ fn from_the_dual(spec: &Spec, correlators: &Correlators, options: &FidelityOptio
         return Err(Error::Unsupported("the fit needs measurements with two outcomes".into()));
     }
     let (spec, ideal) = with_target(spec)?;
+    if options.extraction == super::ExtractionChoice::Kraus {
+        return Err(Error::Unsupported("the fit needs one of the extractions for qubits".into()));
+    }
     ideal.require_qubits("the fit of an inequality")?;
-    let region = Region::of(correlators)?;
-    let (data, ideal) = (with_means(&region, &spec, &ideal)?, Arc::new(ideal));
+    let (arrangement, as_given) = (Arrangement::for_data(&spec, &ideal, options.extraction)?, ideal);
+    let region = Region::of(&arrangement.renamed(correlators)?)?;
+    let (data, ideal) =
+        (with_means(&region, &arrangement.spec, &arrangement.ideal)?, Arc::new(arrangement.ideal.clone()));
     let fixed = data.constraints().iter().cloned().chain(region.fixed_sums()).collect();
     let (with_sums, supports) = (data.clone().with_constraints(fixed)?, Vec::from_iter(&region.supports));
     let (plans, _) =
@@ -155,7 +161,8 @@ fn from_the_dual(spec: &Spec, correlators: &Correlators, options: &FidelityOptio
         plans.into_iter().map(|plan| MeansProgram::new(&data, &ideal, plan, &region, options)?.bound());
     let results = results.collect::<Result<Vec<_>>>()?.into_iter();
     let best = results.max_by(|a, b| a.fidelity().total_cmp(&b.fidelity()));
-    best.ok_or_else(|| Error::Failed("no extraction is left".into()))
+    let FromMeans { bound, least } = best.ok_or_else(|| Error::Failed("no extraction is left".into()))?;
+    Ok(FromMeans { bound: arrangement.restored_bound(bound, as_given)?, least })
 }
 
 /// A spec with the means as its coefficients, so that it has their symmetry.

@@ -22,3 +22,4 @@ mod written;
 pub use ideal::Ideal;
 pub(crate) use see_saw::value_in_dimensions;
 pub use see_saw::{SeeSaw, SeeSawOptions, see_saw};
+pub(crate) use used::used_settings;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::{Expression, Letter, Party, Result, Scenario, Setting, Spec, Term};
 
 /// The settings of each party that the spec's expressions use, filled up to two with the first of the others.
-pub(super) fn used_settings(spec: &Spec) -> Vec<Vec<Setting>> {
+pub(crate) fn used_settings(spec: &Spec) -> Vec<Vec<Setting>> {
     let of_party = |party: Party| {
         let mut used = BTreeSet::new();
         for expression in spec.expressions() {

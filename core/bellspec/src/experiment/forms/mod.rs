@@ -18,7 +18,7 @@ use self::means::FileMeans;
 use self::relabelling::{Relabelling, place_among};
 use self::search::best_form;
 use super::{AnalysisOptions, Counts};
-use crate::fidelity::used_settings;
+use crate::strategy::used_settings;
 use crate::{FidelityBound, Ideal, Progress, Result, Scenario, Setting, Spec};
 
 /// The inequalities to choose from.

@@ -14,12 +14,13 @@ use self::angles::Angles;
 pub(super) use self::part::LineProgram;
 pub use self::result::{MeasurementBound, MeasurementBounds};
 use super::FidelityOptions;
-use super::arrangement::{bloch_vectors, used_settings};
+use super::arrangement::bloch_vectors;
 use super::kraus::KrausMeasurements;
 use super::maximum::Maximum;
 use super::target::with_target;
 use crate::program::SolveOptions;
 use crate::progress::WithoutStages;
+use crate::strategy::used_settings;
 use crate::{Error, Ideal, Party, Result, Setting, Spec, Surd};
 
 /// A spec made ready to turn any number of Bell values into bounds on its measurements.
