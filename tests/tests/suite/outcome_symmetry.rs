@@ -29,7 +29,7 @@ fn shuffled_game(outcomes: usize, random: &mut ChaCha8Rng) -> Spec {
 #[test]
 fn the_whole_group_is_found_and_changes_no_bound() {
     let mut random = ChaCha8Rng::seed_from_u64(4);
-    let cglmp = |outcomes: usize| (load_spec(&format!("cglmp({outcomes})")).unwrap(), outcomes);
+    let cglmp = |outcomes: usize| (load_spec(format!("cglmp({outcomes})")).unwrap(), outcomes);
     let games = [3, 4, 5, 7].map(|outcomes| (shuffled_game(outcomes, &mut random), outcomes));
     for (spec, outcomes) in [cglmp(3), cglmp(4), cglmp(5)].into_iter().chain(games) {
         let level = if outcomes > 4 { "1" } else { "2" };

@@ -74,7 +74,9 @@ impl Characters {
     pub fn value(&self, power: usize, outcome: usize) -> Complex64 {
         let (number, count) = (self.0[outcome], self.count());
         match count {
-            2 | 4 => Complex64::from(if (power & number).count_ones() % 2 == 0 { 1.0 } else { -1.0 }),
+            2 | 4 => {
+                Complex64::from(if (power & number).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 })
+            }
             _ => Complex64::from_polar(1.0, TAU * (power * number % count) as f64 / count as f64),
         }
     }

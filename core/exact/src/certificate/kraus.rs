@@ -154,9 +154,12 @@ impl KrausSet {
     }
 }
 
+/// The rows of a matrix, and the number of bits by which they are too large.
+type Scaled = (Vec<Vec<Complex<BigInt>>>, usize);
+
 impl ComplexMatrix {
-    /// The rows, each of this length, and the number of bits by which they are too large.
-    pub(super) fn integers(&self, length: usize) -> Result<(Vec<Vec<Complex<BigInt>>>, usize), ProofError> {
+    /// The matrix, if its rows have this length.
+    pub(super) fn integers(&self, length: usize) -> Result<Scaled, ProofError> {
         require(
             self.rows.iter().all(|row| row.len() == length),
             "a frame or the margin does not fit the target",
@@ -168,7 +171,7 @@ impl ComplexMatrix {
     }
 
     /// The same for a square matrix M, once Gershgorin's circles of M·M† show that its norm is at most 1.
-    pub(super) fn contraction(&self, order: usize) -> Result<(Vec<Vec<Complex<BigInt>>>, usize), ProofError> {
+    pub(super) fn contraction(&self, order: usize) -> Result<Scaled, ProofError> {
         require(self.rows.len() == order, "a frame or the margin does not fit the target")?;
         let (rows, bits) = self.integers(order)?;
         for left in &rows {

@@ -34,8 +34,8 @@ use self::program::KrausProgram;
 use self::search::Search;
 use self::stage::Stage;
 use self::witness::Witness;
-use super::FidelityOptions;
 use super::bounding::Bounding;
+use super::{FidelityOptions, RowChoice};
 use crate::irreducible::{Group, Labels, Symmetries};
 use crate::program::SolveOptions;
 use crate::progress::WithoutStages;
@@ -46,6 +46,9 @@ use crate::{Error, Ideal, Result, Setting, Spec};
 const PATIENCE: f64 = 6.0;
 /// and at the lowest degree this many seconds in any case.
 const LOWEST_SECONDS: f64 = 60.0;
+
+/// Channels that are further from exact than this must fit into the effort itself.
+const WORTH_WAITING: f64 = 0.99;
 
 /// The Kraus channels of one spec.
 pub(super) struct Kraus {
@@ -71,8 +74,17 @@ impl Kraus {
         let own = SolveOptions { progress: &quiet, ..SolveOptions::default() };
         let limit = effort.max(1.0) * if optional { 1.0 } else { PATIENCE };
         let first_limit = if optional { limit } else { limit.max(LOWEST_SECONDS) };
-        let choices = witnesses(spec, ideal, used, first_limit)?;
-        let start = best_start(&choices, limit, effort, &own)?;
+        let mut choices = witnesses(spec, ideal, used, first_limit)?;
+        let mut start = best_start(&choices, limit, effort, &own)?;
+        if start.exactness < WORTH_WAITING && start.degrees.seconds() > effort.max(1.0) {
+            let refusal = too_large(start.degrees.moments(), true);
+            choices.retain(|degrees| degrees.seconds() <= effort.max(1.0));
+            start = if choices.is_empty() {
+                return Err(refusal);
+            } else {
+                best_start(&choices, effort.max(1.0), effort, &own)?
+            };
+        }
         let mut omissions = Vec::new();
         if !start.is_exact() && !optional {
             omissions.push(format!(
@@ -80,6 +92,11 @@ impl Kraus {
                  below 1 even at the maximum: the nearest has the fidelity {:.4} with the identity",
                 start.exactness
             ));
+        }
+        if options.rows != RowChoice::Auto && !optional {
+            omissions.push(
+                "the option `rows` has no effect on Kraus channels, whose rows follow from the effort".into(),
+            );
         }
         let stage = Arc::new(Stage::new(spec, &start.degrees, &options.settings)?);
         let fixed = Arc::new(KrausProgram::new(&stage, start.channels.clone())?);

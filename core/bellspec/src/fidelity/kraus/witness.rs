@@ -19,6 +19,9 @@ use crate::{Expression, Result};
 /// The most ways to choose a setting for each party that are tried.
 const MOST_CHOICES: f64 = 256.0;
 
+/// With more parties than this, even the supports of pairs need too many rows.
+const MOST_PARTIES: usize = 5;
+
 /// A smaller gap than this magnifies the losses too much to be of use.
 const LEAST_GAP: f64 = 0.02;
 
@@ -70,7 +73,8 @@ impl Witness {
                     .collect(),
             )
         };
-        let terms: Vec<_> = pairs(parties).filter(|_| parties > 2).map(term).collect();
+        let terms: Vec<_> =
+            pairs(parties).filter(|_| (3..=MOST_PARTIES).contains(&parties)).map(term).collect();
         Self { constant: -(terms.len() as f64), terms, read: vec![None; parties] }.over_its_gap(ideal)
     }
 

@@ -46,7 +46,7 @@ pub struct MeasurementTest<'a> {
 }
 
 enum Method {
-    Angles(Angles),
+    Angles(Box<Angles>),
     Kraus(KrausMeasurements),
 }
 
@@ -72,7 +72,7 @@ impl<'a> MeasurementTest<'a> {
             used.iter().all(|own| own.len() == 2) && bloch_vectors(&ideal, &used).is_some();
         // A side constraint holds on average, and not at each angle by itself.
         let method = match has_two_observables && spec.constraints().is_empty() {
-            true => Method::Angles(Angles::new(&spec, &ideal, &used, options.effort, &settings)?),
+            true => Method::Angles(Angles::new(&spec, &ideal, &used, options.effort, &settings)?.into()),
             false => Method::Kraus(KrausMeasurements::new(&spec, &ideal, &used, options.effort, &settings)?),
         };
         let maximum = Maximum::new(&spec, &ideal, options.settings.progress)?;
