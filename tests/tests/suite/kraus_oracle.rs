@@ -244,7 +244,7 @@ pub fn measurement_margin(
     let height = |devices: &[Device]| {
         let (own, kraus) = (&devices[party], &proof["fidelity"]["kraus"]);
         let fidelity = match &proof["fidelity"]["jordan"] {
-            Value::Null => kraus_fidelity(kraus, own, &ideal.projectors()[party]),
+            Value::Null => kraus_fidelity(&kraus["extraction"], own, &ideal.projectors()[party]),
             jordan => jordan_fidelity(own, 4.0 * exact(&jordan["tangent"]).atan()),
         };
         let lines = [

@@ -118,7 +118,7 @@ fn altered_proofs_are_refused() {
     assert!(
         theorem
             .to_string()
-            .contains("For B1, B2, against two observables of a qubit whose axes are 90 degrees apart")
+            .contains("For B1, B2, against two observables of a qubit whose axes are about 90 degrees apart")
     );
     let refusal = |path: &str, change: &dyn Fn(&Value) -> Value| {
         let mut file = file.clone();
@@ -147,6 +147,36 @@ fn altered_proofs_are_refused() {
     ] {
         assert!(refusal(&path, change).contains(cause), "{path}: {}", refusal(&path, change));
     }
+}
+
+#[test]
+fn a_channel_for_the_measurements_is_checked_with_its_ideal() {
+    let (chained, value) = (load_spec("chained(3)").unwrap(), "5.1");
+    let state = certify(&chained, value, options(Best));
+    let certificate = bounds(&chained, &number(value), 0.0).added_to(state.certificate().unwrap());
+    let theorem = certificate.verify().unwrap().to_string();
+    assert!(
+        theorem.contains("against about [Z, 0.866025*X + 0.5*Z, 0.866025*X - 0.5*Z] in dimension 2"),
+        "{theorem}"
+    );
+    let refusal = |path: &str, new: Value| {
+        let mut file: Value = serde_json::from_str(&certificate.to_json()).unwrap();
+        *file.pointer_mut(&format!("/measurements/proofs/0/fidelity/kraus/extraction{path}")).unwrap() = new;
+        Certificate::from_json(&file.to_string()).unwrap().verify().unwrap_err().to_string()
+    };
+    let parallel = json!({"exponent": 0, "rows": [[[1, 0], [0, 0]], [[1, 0], [0, 0]]]});
+    assert!(refusal("/ideal/0/vectors", parallel).contains("is not orthonormal"));
+    assert!(refusal("/ideal/0/ranks", json!([2, 1])).contains("do not fit"));
+    assert!(refusal("/channel/exponent", json!(-90)).contains("loses trace"));
+    let mut words = vec![vec![1]];
+    (0..9).for_each(|_| {
+        words = words
+            .iter()
+            .flat_map(|w| [1, 2].map(|step| [&w[..], &[(w[w.len() - 1] + step - 1) % 3 + 1]].concat()))
+            .collect()
+    });
+    let many = json!([{"operators": [words.iter().map(|word| json!([1, word])).collect::<Vec<_>>()], "coefficients": []}]);
+    assert!(refusal("/channel/sets", many).contains("which is the limit"));
 }
 
 #[test]
@@ -186,7 +216,7 @@ fn the_jobs_report_what_the_certificate_proves() {
                     && (own.fidelity, own.incompatibility) == (proven.fidelity, proven.incompatibility)
             );
         }
-        assert!(answer.to_string().contains("is not the one that extracts the state"));
+        assert!(answer.to_string().contains("need not be the one that extracts the state"));
     }
     let mut request = CurveRequest::new("mermin3");
     (request.measurements, request.points, request.effort) = (true, 5, 0.0);

@@ -26,15 +26,20 @@ impl Claim {
             None => "The same value proves these bounds on the measurements, under the same assumptions.",
         };
         let mut text = format!(
-            "{ground}\nEach party's channel is made for its measurements, and is not the one that extracts the state."
+            "{ground}\nEach party's channel is made for its measurements, and need not be the one that extracts the state."
         );
+        for own in self.measured().iter().filter(|_| self.bound().given_spec.measurements().is_none()) {
+            text += &format!("\nThe ideal measurements of {} are {}.", own.party(), own.statement().ideal);
+        }
         if let Some(names) = names(|own| own.statement().up_to_conjugation) {
             text += &format!(
                 "\nFor {names}, the fidelity is that with the ideal measurements or with their complex conjugates."
             );
         }
         if let Some(names) = names(|own| own.fidelity().to_f64() <= own.classical_fidelity() + 1e-9) {
-            text += &format!("\nFor {names}, the fidelity is no better than a classical device's.");
+            text += &format!(
+                "\nFor {names}, the bound on the fidelity is no better than what a classical device reaches."
+            );
         }
         text
     }

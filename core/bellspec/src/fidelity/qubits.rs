@@ -32,16 +32,19 @@ struct QubitProgram {
 }
 
 impl Qubits {
-    /// The extractions that the options ask for, and a line for each that `Best` cannot afford.
+    /// The extractions that the options ask for, and a line for each that `Best` cannot afford. Those that take more
+    /// seconds than `limit` are left out without a word.
     pub fn new(
         spec: &Spec,
         ideal: &Ideal,
         used: &[Vec<Setting>],
         options: &FidelityOptions,
+        limit: f64,
     ) -> Result<(Self, Vec<String>)> {
         let arrangement = Arc::new(Arrangement::new(spec, ideal, used, options.extraction)?);
         let Arrangement { spec, ideal, .. } = &*arrangement;
         let (mut plans, mut omissions) = Planner { spec, ideal, supports: &[] }.affordable_plans(options)?;
+        plans.retain(|plan| plan.seconds <= limit);
         let searches = options.may_optimise() && used.iter().all(|own| own.len() <= 2);
         let optimiser = match searches.then(|| optimiser(spec, ideal, &plans, options)) {
             Some(Err(reason)) if options.extraction == ExtractionChoice::Best => {

@@ -26,6 +26,9 @@ const STEEP_LOSS: f64 = 2e-5;
 /// to this share of the distance, and at most so many times.
 const CLOSER: (f64, usize) = (0.05, 3);
 
+/// The seconds that a fixed extraction for qubits may take where exact Kraus channels exist.
+const BESIDE_KRAUS: f64 = 2.0;
+
 /// A spec with its fidelity programs, built once, to turn any number of Bell values into fidelity bounds.
 ///
 /// The spec's side constraints are conditions of every bound.
@@ -300,27 +303,32 @@ fn extractions(
     let has_qubits = bloch_vectors(ideal, &used).is_some();
     // Jordan's lemma covers this case, and far more cheaply.
     let has_two_observables = has_qubits && used.iter().all(|own| own.len() <= 2);
-    let qubits = || {
-        Qubits::new(spec, ideal, &used, options).map(|(qubits, omissions)| (Some(qubits), None, omissions))
-    };
+    let qubits = |limit| Qubits::new(spec, ideal, &used, options, limit);
     let kraus = |optional| Kraus::new(spec, ideal, &used, options, optional);
+    let only_qubits = || qubits(f64::INFINITY).map(|(qubits, omissions)| (Some(qubits), None, omissions));
+    let only_kraus = || Ok((None, Some(kraus(false)?), Vec::new()));
     match options.extraction {
-        ExtractionChoice::Optimised | ExtractionChoice::Best if has_two_observables => qubits(),
-        ExtractionChoice::Best if has_qubits => match (qubits(), kraus(true)) {
-            (_, Err(Error::Cancelled)) => Err(Error::Cancelled),
-            (Ok((qubits, _, omissions)), Ok(kraus)) => Ok((qubits, Some(kraus), omissions)),
-            (Ok((qubits, _, mut omissions)), Err(reason)) => {
-                omissions.extend(
-                    (options.effort > 0.0).then(|| format!("only fixed extractions were tried: {reason}")),
-                );
-                Ok((qubits, None, omissions))
+        ExtractionChoice::Optimised | ExtractionChoice::Best if has_two_observables => only_qubits(),
+        ExtractionChoice::Best if has_qubits => match kraus(true) {
+            Err(Error::Cancelled) => Err(Error::Cancelled),
+            // Exact channels from all settings seldom lose to circuits on two, which are then not waited for.
+            Ok(found) if found.is_exact => {
+                Ok((qubits(BESIDE_KRAUS).ok().map(|(own, _)| own), Some(found), Vec::new()))
             }
-            (Err(_), found) => Ok((None, Some(found.or_else(|_| kraus(false))?), Vec::new())),
+            found => match (only_qubits(), found) {
+                (Ok((qubits, _, omissions)), Ok(kraus)) => Ok((qubits, Some(kraus), omissions)),
+                (Ok((qubits, _, mut omissions)), Err(reason)) => {
+                    omissions.extend(
+                        (options.effort > 0.0)
+                            .then(|| format!("only fixed extractions were tried: {reason}")),
+                    );
+                    Ok((qubits, None, omissions))
+                }
+                (Err(_), _) => only_kraus(),
+            },
         },
-        ExtractionChoice::Optimised | ExtractionChoice::Best | ExtractionChoice::Kraus => {
-            Ok((None, Some(kraus(false)?), Vec::new()))
-        }
-        _ => qubits(),
+        ExtractionChoice::Optimised | ExtractionChoice::Best | ExtractionChoice::Kraus => only_kraus(),
+        _ => only_qubits(),
     }
 }
 

@@ -35,7 +35,7 @@ pub struct MeasuredComparison {
     pub ideal_incompatibility: f64,
     /// The kind of the party's channel: `jordan` or `kraus`.
     pub channel: &'static str,
-    /// Whether that is the channel which extracts the state.
+    /// Whether the state's bound is proven for the same channel.
     pub is_channel_of_state: bool,
 }
 

@@ -20,6 +20,9 @@ const MAX_KRAUS_OPERATORS: usize = 4096;
 /// The most products of two coefficients in one channel.
 const MAX_PRODUCTS: usize = 500_000_000;
 
+/// The most words in a channel's pull-backs, times the square of its dimension.
+const MAX_COEFFICIENTS: usize = 200_000;
+
 /// The lowest exponent of a scale. The highest is 0.
 const LOWEST_EXPONENT: i32 = -100;
 
@@ -95,7 +98,7 @@ impl KrausChannel {
             terms = terms.saturating_add(square(set.operators.iter().map(Vec::len).sum()));
             within(products, MAX_PRODUCTS, "products in a channel")?;
             within(terms, MAX_ENTRIES, "terms in a channel")?;
-            set.add_to(&mut pull_backs, dimension, lexicon);
+            set.add_to(&mut pull_backs, dimension, lexicon)?;
         }
         let traced =
             pull_backs.words.values().map(|matrix| matrix.iter().step_by(dimension + 1).sum::<BigInt>());
@@ -128,7 +131,12 @@ impl KrausSet {
         )
     }
 
-    fn add_to(&self, pull_backs: &mut PullBacks, dimension: usize, lexicon: &mut Lexicon) {
+    fn add_to(
+        &self,
+        pull_backs: &mut PullBacks,
+        dimension: usize,
+        lexicon: &mut Lexicon,
+    ) -> Result<(), ProofError> {
         let mut interned = |operator: &Operator| -> Vec<_> {
             operator.iter().map(|(factor, word)| (i128::from(*factor), lexicon.intern(word))).collect()
         };
@@ -147,15 +155,21 @@ impl KrausSet {
                         let sums =
                             pull_backs.words.entry(word).or_insert_with(|| vec![BigInt::zero(); gram.len()]);
                         sums.iter_mut().zip(&gram).for_each(|(sum, entry)| *sum += entry * (p * q));
+                        within(
+                            pull_backs.words.len() * gram.len(),
+                            MAX_COEFFICIENTS,
+                            "coefficients in a channel's pull-backs",
+                        )?;
                     }
                 }
             }
         }
+        Ok(())
     }
 }
 
 /// The rows of a matrix, and the number of bits by which they are too large.
-type Scaled = (Vec<Vec<Complex<BigInt>>>, usize);
+pub(super) type Scaled = (Vec<Vec<Complex<BigInt>>>, usize);
 
 impl ComplexMatrix {
     /// The matrix, if its rows have this length.

@@ -21,8 +21,8 @@ pub use channel::{Channel, Extraction};
 pub use format::{AnyExtraction, Certificate, Claim, Factor, Number};
 pub use kraus::{ComplexMatrix, KrausChannel, KrausExtraction, KrausSet};
 pub use measurements::{
-    AngleFunction, AngleLine, FidelityProof, JordanProof, MeasurementProofs, MeasurementStatement, Part,
-    PartyEntry, PartyOperator, PartyProof, ProvenLine,
+    AngleFunction, AngleLine, FidelityProof, IdealMeasurement, JordanProof, MeasurementProofs,
+    MeasurementStatement, MeasuringChannel, Part, PartyEntry, PartyOperator, PartyProof, ProvenLine,
 };
 pub use objective::{BellValue, Objective, Operator};
 pub use relaxation::{Linear, Relaxation};

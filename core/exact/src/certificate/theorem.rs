@@ -11,9 +11,9 @@ const DECIMALS: usize = 9;
 
 const MEASUREMENTS: &str = "
 
-Each party also has a channel, which need not be that of the state, with the measurement fidelity M below:
-the mean over its settings of Re sum_a <P_a * Q_a>, where P are its own projectors,
-and Q the ideal ones pulled back through the channel. T is its incompatibility: the mean over the pairs of its
+Each party below also has a channel, which need not be that of the state, with the measurement fidelity M:
+the mean over the listed settings of Re sum_a <P_a * Q_a>, where P are its own projectors,
+and Q the ideal ones pulled back through the channel. T is its incompatibility: the mean over the pairs of those
 settings of sum <|[P, P']|^2>, which for two observables is <|[Z, X]|^2>/4.";
 
 /// A statement about a spec that has been checked in exact arithmetic.

@@ -2,7 +2,9 @@
 //!
 //! It is linear in the channel of one party, so a single program finds the best channel of a degree.
 
-use bellspec_exact::certificate::{FidelityProof, PartyOperator, PartyProof, Relaxation};
+use bellspec_exact::certificate::{
+    FidelityProof, IdealMeasurement, MeasuringChannel, PartyOperator, PartyProof, Relaxation,
+};
 use bellspec_exact::reduction::ratio;
 use num_complex::Complex64;
 
@@ -10,23 +12,22 @@ use super::channel::Channel;
 use super::cone::{Cone, Gradient};
 use super::covariance::Covariance;
 use super::degrees::{Degrees, EXACT, LOWEST};
-use super::matrices::{adjoint, length};
-use super::program::{shrunk_frame, written_channels};
+use super::frames::RealIdeal;
+use super::matrices::adjoint;
+use super::program::{in_integers, shrunk_frame, written_channels};
 use super::stage::Stage;
 use super::witness::Witness;
 use super::{PATIENCE, covariance, too_large};
-use crate::bound::nearest_decimal;
 use crate::fidelity::measurements::{LineProgram, Proofs};
 use crate::irreducible::{Space, Word};
 use crate::program::SolveOptions;
 use crate::strategy::jacobi::{Matrix, eigenpairs};
-use crate::{Amplitude, Ideal, Measurement, Party, Result, Setting, Spec};
+use crate::{Ideal, Party, Result, Setting, Spec};
 
 /// A party's bounds cost about this many solves.
 const SOLVES: f64 = 5.0;
 
 pub(in crate::fidelity) struct KrausMeasurements {
-    /// The spec, with the measurements that the channels aim at.
     spec: Spec,
     parties: Vec<PartyTest>,
 }
@@ -46,10 +47,9 @@ impl KrausMeasurements {
         settings: &SolveOptions,
     ) -> Result<Self> {
         let covariance = covariance(spec, ideal, used)?;
-        let spec = spec.clone().with_measurements(stated(spec, ideal, &covariance)?)?;
         let seconds = effort.max(1.0) / (SOLVES * used.len() as f64);
-        let test = |party| PartyTest::new(&spec, &covariance, party, seconds, settings);
-        Ok(Self { parties: (0..used.len()).map(test).collect::<Result<_>>()?, spec })
+        let test = |party| PartyTest::new(spec, &covariance, party, seconds, settings);
+        Ok(Self { parties: (0..used.len()).map(test).collect::<Result<_>>()?, spec: spec.clone() })
     }
 
     pub fn prove(&self, excess: f64, settings: &SolveOptions) -> Result<Proofs> {
@@ -120,19 +120,16 @@ impl PartyTest {
         let symmetries = &covariance.symmetries;
         let channel = written_channels(&channels[party..=party], &symmetries.unitaries[party..])?.1.remove(0);
         let (_, frame) = shrunk_frame(&covariance.ideal.frames[party]);
-        let (operator, _) = PartyOperator::fidelity(
-            &stage.spec,
-            Party(party),
-            &symmetries.labels().settings[party],
-            &channel,
-            &frame,
-        )?;
+        let extraction =
+            MeasuringChannel { ideal: ideal_measurements(&covariance.ideal, party), frame, channel };
+        let used = &symmetries.labels().settings[party];
+        let (operator, _) = PartyOperator::fidelity(stage.spec.scenario(), Party(party), used, &extraction)?;
         let part = |own: &LineProgram| {
             let program = stage.program(own.form.clone(), &[], excess)?;
             let solution = program.solve("for the measurements", settings)?;
             own.part(&stage.bell, &program, &solution, stage.dual(&program, &solution))
         };
-        let fidelity = FidelityProof::Kraus { part: part(&line_program(stage, &operator)?)?, channel, frame };
+        let fidelity = FidelityProof::Kraus { part: part(&line_program(stage, &operator)?)?, extraction };
         Ok(PartyProof {
             rows: stage.proof.rows.clone(),
             incompatibility: part(&self.incompatibility)?,
@@ -180,33 +177,16 @@ fn line_program(stage: &Stage, operator: &PartyOperator) -> Result<LineProgram> 
     Ok(LineProgram { relaxation, form })
 }
 
-/// The spec's measurements. Those that were worked out, or that lack digits, are given with all their symmetry.
-fn stated(spec: &Spec, ideal: &Ideal, covariance: &Covariance) -> Result<Vec<Vec<Measurement>>> {
-    let mut lists =
-        spec.measurements().map_or_else(|| ideal.to_measurements(), |lists| Ok(lists.to_vec()))?;
-    let labels = covariance.symmetries.labels();
-    for (party, setting) in labels.all_settings() {
-        let (frame, place) =
-            (&covariance.ideal.frames[party], usize::from(labels.settings[party][setting].0));
-        let polished: Vec<_> = covariance.ideal.projectors[party][setting]
-            .iter()
-            .map(|own| adjoint(frame) * own * frame)
-            .collect();
-        let mut distances = polished
-            .iter()
-            .zip(&ideal.projectors()[party][place])
-            .map(|(own, given)| length((own - given).as_slice()));
-        if spec.measurements().is_none() || distances.any(|distance| distance > 1e-12) {
-            let amplitude = |entry: &Complex64| Amplitude {
-                re: nearest_decimal(entry.re, 15),
-                im: nearest_decimal(entry.im, 15),
-            };
-            let span = |projector: &Matrix| {
-                let range = eigenpairs(projector).into_iter().filter(|(value, _)| *value > 0.5);
-                range.map(|(_, vector)| vector.iter().map(amplitude).collect()).collect()
-            };
-            lists[party][place] = Measurement::from_basis(polished.iter().map(span).collect())?;
-        }
-    }
-    Ok(lists)
+/// A party's ideal measurements in the spec's basis, with all their symmetry.
+fn ideal_measurements(ideal: &RealIdeal, party: usize) -> Vec<IdealMeasurement> {
+    let frame = &ideal.frames[party];
+    let span = |projector: &Matrix| -> Vec<_> {
+        let pairs = eigenpairs(&(adjoint(frame) * projector * frame)).into_iter();
+        pairs.filter(|(value, _)| *value > 0.5).map(|(_, vector)| vector).collect()
+    };
+    let measurement = |projectors: &Vec<Matrix>| {
+        let spans: Vec<_> = projectors.iter().map(span).collect();
+        IdealMeasurement { ranks: spans.iter().map(Vec::len).collect(), vectors: in_integers(spans.concat()) }
+    };
+    ideal.projectors[party].iter().map(measurement).collect()
 }

@@ -47,13 +47,15 @@ const PATIENCE: f64 = 6.0;
 /// and at the lowest degree this many seconds in any case.
 const LOWEST_SECONDS: f64 = 60.0;
 
-/// Channels that are further from exact than this must fit into the effort itself.
+/// Channels that are further from exact than this must fit into half of the effort.
 const WORTH_WAITING: f64 = 0.99;
 
 /// The Kraus channels of one spec.
 pub(super) struct Kraus {
     /// The program for the channels that are nearest to exact.
     pub fixed: Arc<dyn Bounding>,
+    /// Whether those are exact.
+    pub is_exact: bool,
     search: Option<Search>,
     /// What had to be left out for its size.
     pub omissions: Vec<String>,
@@ -76,17 +78,18 @@ impl Kraus {
         let first_limit = if optional { limit } else { limit.max(LOWEST_SECONDS) };
         let mut choices = witnesses(spec, ideal, used, first_limit)?;
         let mut start = best_start(&choices, limit, effort, &own)?;
-        if start.exactness < WORTH_WAITING && start.degrees.seconds() > effort.max(1.0) {
+        let quick = effort.max(1.0) / 2.0;
+        if start.exactness < WORTH_WAITING && start.degrees.seconds() > quick {
             let refusal = too_large(start.degrees.moments(), true);
-            choices.retain(|degrees| degrees.seconds() <= effort.max(1.0));
+            choices.retain(|degrees| degrees.seconds() <= quick);
             start = if choices.is_empty() {
                 return Err(refusal);
             } else {
-                best_start(&choices, effort.max(1.0), effort, &own)?
+                best_start(&choices, quick, effort, &own)?
             };
         }
-        let mut omissions = Vec::new();
-        if !start.is_exact() && !optional {
+        let (mut omissions, is_exact) = (Vec::new(), start.is_exact());
+        if !is_exact && !optional {
             omissions.push(format!(
                 "no channel that is exact on the ideal measurements was found within the effort, so the bound stays \
                  below 1 even at the maximum: the nearest has the fidelity {:.4} with the identity",
@@ -113,7 +116,7 @@ impl Kraus {
             omissions
                 .push(format!("the channels were not optimised: that needs an effort above {effort} here"));
         }
-        Ok(Self { fixed, search, omissions })
+        Ok(Self { fixed, is_exact, search, omissions })
     }
 
     pub fn optimises(&self) -> bool {

@@ -95,7 +95,7 @@ fn margin(target: &[Complex64], witness: Matrix) -> (f64, Vec<Vec<Complex64>>) {
     (shift, spectrum.iter().filter(|(value, _)| value + shift > 1e-16).map(vector).collect())
 }
 
-fn in_integers(rows: Vec<Vec<Complex64>>) -> ComplexMatrix {
+pub(super) fn in_integers(rows: Vec<Vec<Complex64>>) -> ComplexMatrix {
     let largest = rows.iter().flatten().fold(1e-9, |largest, entry| entry.norm_sqr().sqrt().max(largest));
     let exponent = largest.log2().ceil() as i32 - 52;
     let entry =

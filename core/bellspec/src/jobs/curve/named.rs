@@ -160,7 +160,7 @@ impl NamedCurve {
             return Ok(());
         };
         let classical = rounded_up(classical, DECIMALS);
-        writeln!(out, "\nEvery party's measurements, each with a channel that is not the state's:")?;
+        writeln!(out, "\nEvery party's measurements, each with a channel that need not be the state's:")?;
         writeln!(out, "{:>width$}  fidelity ≥  incompatibility ≥", "Bell value")?;
         for point in points {
             let lowest = |of: fn(&MeasurementBound) -> Bound| {

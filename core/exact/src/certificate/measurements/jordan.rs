@@ -153,7 +153,10 @@ impl JordanProof {
     pub(super) fn ideal(&self) -> String {
         let degrees = 4.0
             * self.tangent.0.to_rational().and_then(|own| own.to_f64()).unwrap_or(0.0).atan().to_degrees();
-        format!("two observables of a qubit whose axes are {} degrees apart", (degrees * 1e9).round() / 1e9)
+        format!(
+            "two observables of a qubit whose axes are about {} degrees apart",
+            (degrees * 1e9).round() / 1e9
+        )
     }
 }
 

@@ -4,23 +4,28 @@
 //! two rules. Either a Kraus channel makes it a polynomial (`operators`), or it follows from lines that bound the
 //! angle between two observables (`jordan`).
 
+mod ideal;
 mod jordan;
 mod operators;
 
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
+pub use self::ideal::IdealMeasurement;
 pub use self::jordan::{AngleFunction, AngleLine, JordanProof};
 pub use self::operators::PartyOperator;
 use super::format::present;
 use super::{ComplexMatrix, Factor, KrausChannel, Number, Relaxation};
 use crate::moments::{LetterMap, ProofError, Rows, Symmetry, require, within};
-use crate::{Expression, Party, Setting, Spec, Surd};
+use crate::{Expression, Party, Sense, Setting, Spec, Surd};
 
 /// The part of a certificate that is about the measurements.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct MeasurementProofs {
-    /// A spec with the certificate's inequality and side constraints, and the ideal measurements if a proof needs them.
+    /// A spec with the certificate's inequality and side constraints. Its unused settings may differ.
     pub spec: String,
     /// The parties, in increasing order.
     pub parties: Vec<PartyEntry>,
@@ -62,13 +67,23 @@ pub enum FidelityProof {
     Jordan(JordanProof),
     /// By a channel whose Kraus operators are polynomials.
     Kraus {
-        /// The channel.
-        channel: KrausChannel,
-        /// The matrix that takes the ideal measurements to its basis.
-        frame: ComplexMatrix,
+        /// The channel, and what it aims at.
+        extraction: MeasuringChannel,
         /// The bound.
         part: Part,
     },
+}
+
+/// A channel under which a box's measurements are compared with ideal ones.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MeasuringChannel {
+    /// The ideal measurement of each setting.
+    pub ideal: Vec<IdealMeasurement>,
+    /// The matrix that takes them to the channel's basis.
+    pub frame: ComplexMatrix,
+    /// The channel.
+    pub channel: KrausChannel,
 }
 
 /// A sum of squares which proves that an operator is at least slope·B + intercept.
@@ -206,18 +221,22 @@ impl MeasurementProofs {
             FidelityProof::Jordan(jordan) => {
                 (jordan.check(spec, party, &settings, &relaxation)?, jordan.ideal(), false)
             }
-            FidelityProof::Kraus { channel, frame, part } => {
-                let (operator, is_complex) = PartyOperator::fidelity(spec, party, &settings, channel, frame)?;
-                let stated = spec.measurements().into_iter().flat_map(|lists| {
-                    settings.iter().map(|own| lists[party.0][usize::from(own.0)].to_string())
-                });
+            FidelityProof::Kraus { extraction, part } => {
+                let (operator, is_complex) =
+                    PartyOperator::fidelity(spec.scenario(), party, &settings, extraction)?;
+                let line = part.check(&relaxation(operator)?)?;
+                let (names, levels) =
+                    (extraction.ideal.iter().map(IdealMeasurement::text), extraction.frame.rows.len());
                 (
-                    part.check(&relaxation(operator)?)?,
-                    format!("[{}]", stated.collect::<Vec<_>>().join(", ")),
+                    line,
+                    format!("about [{}] in dimension {levels}", names.collect::<Vec<_>>().join(", ")),
                     is_complex,
                 )
             }
         };
+        let wrong_way = if outer.sense() == Sense::Maximise { Ordering::Less } else { Ordering::Greater };
+        let rise = [&fidelity, &incompatibility].iter().all(|line| line.slope.sign() != wrong_way);
+        require(rise, "a line for the measurements falls as the violation grows")?;
         Ok(MeasurementStatement { party, settings, ideal, up_to_conjugation, fidelity, incompatibility })
     }
 }
@@ -229,11 +248,12 @@ fn is_same(first: &Expression, second: &Expression) -> bool {
             |own: &Expression| letter.map(|letter| own.scenario().outcomes(Party(party), letter.setting));
         outcomes(first) == outcomes(second)
     };
+    let sorted = |own: &Expression| {
+        let terms = own.expanded_terms().ok()?.into_iter();
+        Some(terms.map(|(term, value)| (term, value.clone())).collect::<BTreeMap<_, _>>())
+    };
     first == second
-        || first.expanded_terms().is_ok_and(|mut own| {
-            let mut others = second.expanded_terms().unwrap_or_default();
-            own.sort();
-            others.sort();
-            own == others && own.iter().all(|(term, _)| term.iter().enumerate().all(alike))
+        || sorted(first).zip(sorted(second)).is_some_and(|(own, others)| {
+            own == others && own.keys().all(|term| term.iter().enumerate().all(alike))
         })
 }

@@ -4,18 +4,17 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 use num_complex::Complex;
-use num_traits::{FromPrimitive, One, Signed, Zero};
+use num_traits::{One, Signed, Zero};
 
-use super::AngleFunction;
+use super::{AngleFunction, IdealMeasurement, MeasuringChannel};
+use crate::certificate::kraus::Scaled;
 use crate::certificate::objective::KRAUS_MOMENTS;
-use crate::certificate::{ComplexMatrix, KrausChannel, Objective, Operator};
-use crate::moments::{Alphabet, LetterMap, Lexicon, Polynomial, ProofError, Quotient, Word, require};
+use crate::certificate::{Objective, Operator};
+use crate::moments::{Alphabet, LetterMap, Lexicon, Polynomial, ProofError, Quotient, Word, require, within};
 use crate::{Letter, Party, Scenario, Setting, Spec};
 
-/// An ideal projector is rounded to multiples of 2^−BITS,
-const BITS: usize = 52;
-/// and with the floats that it comes from, it moves by far less than 2^−ERROR_BITS.
-const ERROR_BITS: usize = 40;
+/// The ideal projectors and the errors are multiples of 2^−UNIT_BITS.
+const UNIT_BITS: usize = 100;
 
 /// Imaginary parts below 2^−COMPLEX_BITS are taken for rounding, and paid for.
 const COMPLEX_BITS: usize = 30;
@@ -88,86 +87,71 @@ impl PartyOperator {
         }
     }
 
-    /// The mean over the settings of Σₐ Re Pₐ·Λ*(M·Qₐ·M†), for the spec's ideal projectors Q, with the real part of
-    /// M·Q·M† in its place. The flag tells whether that is the mean over the ideal measurements and their conjugates.
+    /// The mean over the settings of Σₐ Re Pₐ·Λ*(M·Qₐ·M†), for the ideal projectors Q, with the real part of M·Q·M† in
+    /// its place. The flag tells whether that is the mean over the ideal measurements and their conjugates.
     ///
     /// # Errors
-    /// If the spec states no measurements, or if the channel or the frame may gain trace.
+    /// If the parts do not fit together, or if the channel or the frame may gain trace.
     pub fn fidelity(
-        spec: &Spec,
+        scenario: &Scenario,
         party: Party,
         settings: &[Setting],
-        channel: &KrausChannel,
-        frame: &ComplexMatrix,
+        extraction: &MeasuringChannel,
     ) -> Result<(Self, bool), ProofError> {
-        let missing = || ProofError::Invalid("the spec of its measurements states none".into());
-        let (ideal, order) = (
-            &spec.measurements().ok_or_else(missing)?[party.0],
-            spec.dimensions().ok_or_else(missing)?[party.0],
-        );
-        let alphabet = Alphabet::new(spec.scenario(), party);
+        let MeasuringChannel { channel, frame, ideal } = extraction;
+        let (order, alphabet) = (frame.rows.len(), Alphabet::new(scenario, party));
+        within(order, Self::MAX_OUTCOMES, "levels in one party's measurements")?;
+        let fits = |(own, &setting): (&IdealMeasurement, &Setting)| {
+            let levels = own.ranks.iter().fold(0, |sum: usize, &rank| sum.saturating_add(rank));
+            own.ranks.len() == scenario.outcomes(party, setting)
+                && levels == order
+                && own.vectors.rows.len() == order
+        };
+        let all_fit = order > 0 && ideal.len() == settings.len() && ideal.iter().zip(settings).all(fits);
+        require(all_fit, "the ideal measurements do not fit the settings and the frame")?;
         let mut lexicon = Lexicon::new(alphabet.clone());
-        let (pull_backs, (frame, frame_bits)) =
-            (channel.pull_backs(order, &mut lexicon)?, frame.contraction(order)?);
-        let (mut sum, mut imaginary) = (Terms::new(), BigInt::zero());
-        for &setting in settings {
-            let vectors = ideal[usize::from(setting.0)]
-                .eigenvectors(order)
-                .map_err(|error| ProofError::Invalid(error.to_string()))?;
-            for (own, vectors) in doubled_projectors(spec.scenario(), party, setting).iter().zip(&vectors) {
-                let rounded = |part: f64| BigInt::from_f64(part * 2f64.powi(BITS as i32)).unwrap_or_default();
-                let turned = |vector: &Vec<Complex<f64>>| -> Vec<Complex<BigInt>> {
-                    let entry = |row: &Vec<Complex<BigInt>>| {
-                        row.iter()
-                            .zip(vector)
-                            .map(|(m, v)| m * Complex::new(rounded(v.re), rounded(v.im)))
-                            .sum()
-                    };
-                    frame.iter().map(entry).collect()
+        let (pull_backs, turn) = (channel.pull_backs(order, &mut lexicon)?, frame.contraction(order)?);
+        let (mut sum, mut imaginary, mut error) =
+            (BTreeMap::<Word, BigInt>::new(), BigInt::zero(), BigInt::zero());
+        for (measurement, &setting) in ideal.iter().zip(settings) {
+            let vectors = measurement.vectors.integers(order)?;
+            error += distance_from_unitary(&vectors) * (3 * measurement.ranks.len());
+            let turned = |vector: &Vec<Complex<BigInt>>| -> Vec<Complex<BigInt>> {
+                turn.0.iter().map(|row| row.iter().zip(vector).map(|(m, v)| m * v).sum()).collect()
+            };
+            let spans = measurement.by_outcome(vectors.0.iter().map(turned));
+            for (own, span) in doubled_projectors(scenario, party, setting).iter().zip(spans) {
+                let entry = |pair: usize| {
+                    let exact: Complex<BigInt> =
+                        span.iter().map(|v| &v[pair / order] * v[pair % order].conj()).sum();
+                    let units = |part: BigInt| (part << UNIT_BITS) >> (2 * (vectors.1 + turn.1));
+                    Complex::new(units(exact.re), units(exact.im))
                 };
-                let turned: Vec<_> = vectors.iter().map(turned).collect();
-                let entry =
-                    |pair: usize| turned.iter().map(|v| &v[pair / order] * v[pair % order].conj()).sum();
-                let projector: Vec<Complex<BigInt>> = (0..order * order).map(entry).collect();
+                let projector: Vec<_> = (0..order * order).map(entry).collect();
                 imaginary += projector.iter().map(|entry| entry.im.abs()).sum::<BigInt>();
-                let pulled = |(word, matrix): (_, &Vec<BigInt>)| {
+                error += 2 * order * order;
+                let pulled = |(&word, matrix): (_, &Vec<BigInt>)| {
                     (
                         lexicon.word(word).to_vec(),
                         matrix.iter().zip(&projector).map(|(own, entry)| own * &entry.re).sum(),
                     )
                 };
-                sum.extend(product(
-                    &alphabet,
-                    own,
-                    &pull_backs.words.iter().map(|(&word, matrix)| pulled((word, matrix))).collect(),
-                ));
+                let terms = product(&alphabet, own, &pull_backs.words.iter().map(pulled).collect());
+                terms.into_iter().for_each(|(word, value)| *sum.entry(word).or_default() += value);
             }
         }
-        let projector_bits = 2 * (BITS + frame_bits);
-        let mut operator =
-            Self::new(party, sum, BigInt::from(2 * settings.len()) << (pull_backs.bits + projector_bits));
-        let is_complex = imaginary.bits() as usize + COMPLEX_BITS > projector_bits;
+        let is_complex = imaginary.bits() as usize + COMPLEX_BITS > UNIT_BITS;
+        error += if is_complex { BigInt::zero() } else { imaginary };
         // The weight that the map loses goes to some state, whose share of this mean may be negative.
         let traces = pull_backs.words.iter().map(|(&word, matrix)| {
             let trace: BigInt = matrix.iter().step_by(order + 1).sum();
             if word == 0 { -trace } else { trace.abs() }
         });
         let lost = (BigInt::one() << pull_backs.bits) + traces.sum::<BigInt>();
-        let shortfall = |(row, left): (usize, &Vec<Complex<BigInt>>)| -> BigInt {
-            let inner = |(column, right): (usize, &Vec<Complex<BigInt>>)| {
-                let entry: Complex<BigInt> = left.iter().zip(right).map(|(l, r)| l * r.conj()).sum();
-                (entry.re - (BigInt::from(u8::from(row == column)) << (2 * frame_bits))).abs()
-                    + entry.im.abs()
-            };
-            frame.iter().enumerate().map(inner).sum()
-        };
-        let scale = &operator.denominator;
-        operator.error = ((scale * lost) >> pull_backs.bits)
-            + ((scale * frame.iter().enumerate().map(shortfall).sum::<BigInt>()) >> (2 * frame_bits))
-            + ((scale * Self::MAX_OUTCOMES) >> ERROR_BITS)
-            + if is_complex { BigInt::zero() } else { (scale * imaginary) >> projector_bits }
-            + 4;
-        Ok((operator, is_complex))
+        error += ((lost << UNIT_BITS) >> pull_backs.bits) + 1 + distance_from_unitary(&turn);
+        let operator =
+            Self::new(party, sum, BigInt::from(2 * settings.len()) << (pull_backs.bits + UNIT_BITS));
+        Ok((Self { error: (&operator.denominator >> UNIT_BITS) * error, ..operator }, is_complex))
     }
 
     /// The same in the names of an alignment.
@@ -197,7 +181,7 @@ impl Objective for PartyOperator {
         let error = &self.error + reduced.asymmetry;
         require(
             &error * 100_000 <= self.denominator,
-            "the channel loses trace, or the symmetry changes what is claimed of the measurements",
+            "the channel loses trace, an ideal basis is not orthonormal, or the symmetry changes what is claimed of the measurements",
         )?;
         Ok(Operator { numerators: reduced.coefficients, error, denominator: self.denominator.clone() })
     }
@@ -205,6 +189,17 @@ impl Objective for PartyOperator {
     fn max_moments(&self) -> usize {
         KRAUS_MOMENTS
     }
+}
+
+/// A bound on ‖M·M† − 1‖, in units.
+fn distance_from_unitary((rows, bits): &Scaled) -> BigInt {
+    let distance = |(row, column): (usize, usize)| {
+        let entry: Complex<BigInt> = rows[row].iter().zip(&rows[column]).map(|(l, r)| l * r.conj()).sum();
+        (entry.re - (BigInt::from(u8::from(row == column)) << (2 * bits))).abs() + entry.im.abs()
+    };
+    let sum: BigInt =
+        (0..rows.len()).flat_map(|row| (0..rows.len()).map(move |column| (row, column))).map(distance).sum();
+    ((sum << UNIT_BITS) >> (2 * bits)) + 1
 }
 
 /// Twice each projector of a setting.
