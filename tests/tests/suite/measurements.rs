@@ -156,7 +156,7 @@ fn a_channel_for_the_measurements_is_checked_with_its_ideal() {
     let certificate = bounds(&chained, &number(value), 0.0).added_to(state.certificate().unwrap());
     let theorem = certificate.verify().unwrap().to_string();
     assert!(
-        theorem.contains("against about [Z, 0.866025*X + 0.5*Z, 0.866025*X - 0.5*Z] in dimension 2"),
+        theorem.contains("against about [Z, 0.866025*X + 1/2*Z, 0.866025*X - 1/2*Z] in dimension 2"),
         "{theorem}"
     );
     let refusal = |path: &str, new: Value| {
