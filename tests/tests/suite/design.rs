@@ -125,8 +125,14 @@ fn no_violation_is_an_answer() {
 #[test]
 fn states_outside_the_method_are_refused() {
     let refusal = |state| design(&State::parse(state).unwrap(), &DesignOptions::default()).unwrap_err();
-    assert!(matches!(refusal("cluster(4)"), Error::Unsupported(_)));
-    assert!(matches!(refusal("|000> + i*|111>"), Error::Unsupported(_)));
+    for (state, reason) in [
+        ("cluster(6)", "more than 5 qubits"),
+        ("|000000> + i*|111111>", "are real"),
+        ("|00> + |11> + |22>", "state of qubits"),
+        ("|000> + i*|100> + |101> + |110> + |111>", "no real form"),
+    ] {
+        assert!(matches!(refusal(state), Error::Unsupported(text) if text.contains(reason)), "{state}");
+    }
     assert!(matches!(refusal("w(40)"), Error::TooLarge(_)));
 }
 
@@ -149,6 +155,8 @@ fn a_design_is_cancelled_in_any_stage() {
         ("scanning the angle", DesignOptions::default()),
         ("refining the angle", DesignOptions::default()),
         ("proving the optimum exactly", at("pi/4")),
+        ("trying measurements", DesignOptions::default()),
+        ("improving the measurements", DesignOptions::default()),
     ] {
         let progress = CancelIn(stage, OnceLock::new());
         let found = design(&State::parse("w(3)").unwrap(), &options.progress(&progress));

@@ -7,6 +7,7 @@ mod compiled;
 mod curve;
 mod data_files;
 mod design;
+mod design_general;
 mod extraction;
 mod fidelity;
 mod forms;

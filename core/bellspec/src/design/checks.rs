@@ -4,11 +4,12 @@
 use std::f64::consts::PI;
 use std::fmt;
 
-use bellspec_exact::Spec;
+use bellspec_exact::{Letter, Measurement, Spec};
+use num_complex::Complex64;
 
 use super::DesignOptions;
 use crate::strategy::collective::Collective;
-use crate::strategy::jacobi::eigenpairs;
+use crate::strategy::jacobi::{Matrix, eigenpairs};
 use crate::{Error, NpaOptions, Result, SeeSawOptions, quantum_upper_bound, see_saw};
 
 /// A value within this share of the target's counts as equal to it.
@@ -77,7 +78,8 @@ pub(super) fn passes_quick_checks(
         && collective.best_common_angle(coefficients).0 <= ratio * (1.0 + TOLERANCE)
 }
 
-pub(super) fn all(
+/// The checks of a symmetric design, which never form anything of the size 2^N past the see-saw's limit.
+pub(super) fn of_symmetric(
     spec: &Spec,
     collective: &Collective,
     angle_over_pi: f64,
@@ -86,22 +88,49 @@ pub(super) fn all(
 ) -> Result<Vec<Check>> {
     let coefficients = Collective::coefficients(spec.expression())
         .ok_or_else(|| Error::Failed("the design is not a symmetric inequality with two settings".into()))?;
-    let (found, scope) = match spec.scenario().party_count() {
-        ..=MAX_SEE_SAW_QUBITS => {
-            (see_saw(spec, &SeeSawOptions::default().progress(options.progress))?.value(), "")
-        }
-        _ => (collective.best_common_angle(&coefficients).0, " with the same measurements at every party"),
-    };
+    let top = top_eigenvector(collective, &coefficients, angle_over_pi, ratio);
+    if spec.scenario().party_count() <= MAX_SEE_SAW_QUBITS {
+        return with_searches(top, spec, ratio, options);
+    }
+    let found = collective.best_common_angle(&coefficients).0;
+    let search = best_found(found, " with the same measurements at every party", ratio);
+    Ok(vec![top, search, upper_bound(spec, ratio, found, options)?])
+}
+
+/// The checks of any design of a few qubits. They read the spec alone, and nothing of the search that led to it.
+pub(super) fn of_spec(spec: &Spec, ratio: f64, options: &DesignOptions) -> Result<Vec<Check>> {
+    let measurements = spec.measurements().unwrap_or_default();
+    let size = 1 << measurements.len();
+    let mut operator = Matrix::zeros(size, size);
+    for (term, coefficient) in spec.expression().expanded_terms()? {
+        let factor = |(letter, own): (&Option<Letter>, &Vec<Measurement>)| {
+            let Some(letter) = letter else { return Matrix::identity(2, 2) };
+            let [x, y, z] = own[usize::from(letter.setting.0)].bloch();
+            Matrix::from_row_slice(
+                2,
+                2,
+                &[z.into(), Complex64::new(x, -y), Complex64::new(x, y), (-z).into()],
+            )
+        };
+        let scalar = Matrix::from_element(1, 1, coefficient.to_f64().into());
+        operator +=
+            term.iter().zip(measurements).map(factor).fold(scalar, |product, next| product.kronecker(&next));
+    }
+    let values = eigenpairs(&operator).into_iter().map(|(value, _)| value).collect();
+    with_searches(alone_on_top(values, ratio), spec, ratio, options)
+}
+
+fn with_searches(top: Check, spec: &Spec, ratio: f64, options: &DesignOptions) -> Result<Vec<Check>> {
+    let found = see_saw(spec, &SeeSawOptions::default().progress(options.progress))?.value();
+    Ok(vec![top, best_found(found, "", ratio), upper_bound(spec, ratio, found, options)?])
+}
+
+fn best_found(found: f64, scope: &str, ratio: f64) -> Check {
     let (verdict, detail) = match found > ratio * (1.0 + TOLERANCE) {
         true => (Verdict::Failed, format!("the search found another strategy that reaches {found:.8}")),
         false => (Verdict::Passed, format!("the best value found{scope} is {found:.8}")),
     };
-    let search = Check { name: "see-saw", verdict, value: Some(found), detail };
-    Ok(vec![
-        top_eigenvector(collective, &coefficients, angle_over_pi, ratio),
-        search,
-        upper_bound(spec, ratio, found, options)?,
-    ])
+    Check { name: "see-saw", verdict, value: Some(found), detail }
 }
 
 fn upper_bound(spec: &Spec, ratio: f64, attained: f64, options: &DesignOptions) -> Result<Check> {
@@ -121,10 +150,13 @@ fn upper_bound(spec: &Spec, ratio: f64, attained: f64, options: &DesignOptions) 
     )
 }
 
-/// The target is an eigenvector of the symmetric block with eigenvalue `ratio`. All else must lie lower.
 fn top_eigenvector(collective: &Collective, coefficients: &[f64], angle_over_pi: f64, ratio: f64) -> Check {
     let blocks = collective.blocks(coefficients, [angle_over_pi * PI, (angle_over_pi - 0.5) * PI]);
-    let mut values: Vec<f64> = blocks.iter().flat_map(eigenpairs).map(|(value, _)| value).collect();
+    alone_on_top(blocks.iter().flat_map(eigenpairs).map(|(value, _)| value).collect(), ratio)
+}
+
+/// The target is an eigenvector with the eigenvalue `ratio`. All other eigenvalues must lie lower.
+fn alone_on_top(mut values: Vec<f64>, ratio: f64) -> Check {
     values.sort_by(|first, second| (first - ratio).abs().total_cmp(&(second - ratio).abs()));
     let rival = values[1..].iter().copied().fold(f64::NEG_INFINITY, f64::max);
     let (verdict, detail) = if (values[0] - ratio).abs() > TOLERANCE * ratio {

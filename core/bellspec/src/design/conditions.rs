@@ -26,17 +26,12 @@ pub(super) struct Family {
 
 impl Family {
     pub fn new(qubits: usize, options: &DesignOptions) -> Result<Self> {
-        let bodies = 1 + usize::from(options.no_marginals)..=options.max_bodies.unwrap_or(qubits);
+        let bodies = options.bodies(qubits)?;
         let allowed =
             orbits(qubits).filter(|&(j, k)| bodies.contains(&(j + k)) && (j >= k || !options.exchangeable));
         let variables: Vec<_> = allowed
             .map(|(j, k)| if options.exchangeable && j != k { vec![(j, k), (k, j)] } else { vec![(j, k)] })
             .collect();
-        if variables.is_empty() {
-            return Err(Error::Invalid(
-                "the limits on the number of parties in a term leave no term at all".into(),
-            ));
-        }
         let table = StrategyTable::symmetric(qubits).map_err(|error| Error::TooLarge(error.to_string()))?;
         let mut family = Self { qubits, variables, table, distinct: Vec::new() };
         let rows: BTreeMap<_, _> = family.table.rows().map(|row| family.factors(row)).zip(0..).collect();

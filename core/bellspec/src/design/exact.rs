@@ -9,21 +9,25 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::conditions::Family;
-use super::program::Solution;
 use crate::Progress;
 
-/// Exact elimination is tried up to this many free coefficients, which is ten qubits with no constraint.
-pub(super) const MAX_VARIABLES: usize = 65;
-/// It is also tried only with this many distinct square roots in the conditions.
+/// Exact elimination is tried only with this many distinct square roots in the conditions.
 const MAX_ROOTS: usize = 4;
+
+/// What the numerical solution says.
+pub(super) struct Numerical<'a> {
+    /// The free coefficients, and then Q.
+    pub values: &'a [f64],
+    /// The strategies that bind, with their multipliers, largest first.
+    pub binding: &'a [(usize, f64)],
+}
 
 /// The free coefficients and then Q, proven optimal, or `None` if no proof was found. Of several
 /// optimal inequalities it gives one that `suits`.
 pub(super) fn optimum(
-    family: &Family,
+    strategies: impl Iterator<Item = Vec<i64>>,
     conditions: &[Vec<Surd>],
-    numerical: &Solution,
+    numerical: Numerical,
     suits: &dyn Fn(&[Surd]) -> bool,
     progress: &dyn Progress,
 ) -> Option<Vec<Surd>> {
@@ -35,14 +39,14 @@ pub(super) fn optimum(
     }
     let width = numerical.values.len();
     let strategy = |row: Vec<i64>| row.into_iter().chain([0]).map(Surd::from).collect();
-    let strategies: Vec<Vec<Surd>> = family.strategies().map(strategy).collect();
+    let strategies: Vec<Vec<Surd>> = strategies.map(strategy).collect();
     let binding = || numerical.binding.iter().map(|&(index, _)| &strategies[index]);
 
     let equation = |row: &Vec<Surd>, right: i64| [&row[..], &[right.into()]].concat();
     let primal = binding().map(|row| equation(row, 1)).chain(conditions.iter().map(|row| equation(row, 0)));
     let holds =
         |values: &[Surd]| strategies.iter().all(|row| product(row, values) <= Surd::one()) && suits(values);
-    let values = Echelon::new(primal, progress)?.solution_near(&numerical.values, &holds)?;
+    let values = Echelon::new(primal, progress)?.solution_near(numerical.values, &holds)?;
 
     // The conditions' multipliers come first, so that those left free are redundant and may be 0.
     let rows: Vec<&Vec<Surd>> = conditions.iter().chain(binding()).collect();

@@ -1,225 +1,113 @@
-//! From a state to an inequality: the symmetric, two-setting inequality with the highest ratio Q/L of
-//! quantum to local value among those that can be maximal on a given symmetric state.
+//! From a state to an inequality: the two-setting inequality with the highest ratio Q/L of quantum to local value
+//! among those that are maximal on a given real state.
 //!
-//! The method is that of Pál, Vértesi and Navascués, "Device-independent tomography of multipartite
-//! quantum states", section II.
+//! The method is that of Pál, Vértesi and Navascués, "Device-independent tomography of multipartite quantum states",
+//! section II. `symmetric` follows it to the letter, and `general` gives each party its own measurements.
 
 mod checks;
 mod conditions;
+mod equations;
 mod exact;
+mod general;
+mod noisy;
 mod options;
 mod program;
+mod result;
 mod scan;
+mod symmetric;
 mod target;
 mod ties;
 mod visibility;
 
-use bellspec_exact::{Expression, Measurement, Sense, Spec, State, Surd};
-use num_rational::BigRational;
-use num_traits::Zero;
-
 pub use self::checks::{Check, Verdict};
-use self::conditions::Family;
+use self::general::General;
 pub use self::options::DesignOptions;
-use self::program::{RatioProgram, Solution};
-use self::scan::Scan;
+pub use self::result::Design;
+pub(crate) use self::result::listed;
 use self::target::Target;
 pub use self::visibility::{RobustDesign, design_for_visibility};
-use crate::bound::nearest_decimal;
-use crate::strategy::collective::{Collective, orbit_index};
-use crate::{Error, Result};
+use crate::{Error, Result, State};
 
 /// A ratio Q/L that exceeds 1 by less than this is no violation.
 const LEAST_VIOLATION: f64 = 1e-7;
-/// The decimals of a coefficient that is not exact. Large designs get more, since they have 3^N terms.
-const DECIMALS: u32 = 15;
+/// A symmetric inequality is shorter and far cheaper to certify, so it is given up only for this share more of Q/L.
+const WORTHWHILE: f64 = 0.01;
 
-/// The answer of [`design`].
-#[derive(Clone, Debug)]
-pub struct Design {
-    angle_over_pi: Surd,
-    ratio: f64,
-    exact_ratio: Option<Surd>,
-    coefficients: Vec<Vec<Surd>>,
-    spec: Option<Spec>,
-    checks: Vec<Check>,
-    scan: Vec<(f64, f64)>,
-    passed_over: Option<(f64, f64)>,
-}
-
-/// Designs an inequality for a state that has real amplitudes and that no exchange of qubits changes.
+/// Designs an inequality for a state of qubits that is real, or that local unitaries make real.
 ///
-/// Every party measures M₁ = cos φ·Z + sin φ·X and M₂ = sin φ·Z − cos φ·X. Unless the options fix φ,
-/// it is the angle with the highest Q/L at which no other state does as well as the target.
+/// Each party gets two orthogonal measurements in a plane in which the state is real, chosen for the highest Q/L at
+/// which no other state does as well. They are not orthogonal if the options say so, or if nothing else gives a
+/// violation. A symmetric real state keeps the [symmetric](Design::is_symmetric) design unless that fails a check or
+/// the search gains 1%. If the amplitudes miss a real state by no more than their rounding, the spec has that real
+/// state in their place.
 ///
 /// Use it to get a self-test for a state that the catalogue lacks. Under known noise,
 /// [`design_for_visibility`] can certify more. Finding no violation is no error: [`Design::spec`] is then `None`.
 ///
 /// # Errors
-/// [`Error::Unsupported`] for a state of another kind, [`Error::TooLarge`] past [`Design::MAX_QUBITS`],
-/// [`Error::Invalid`] for one qubit or for options that leave no term, [`Error::Failed`] if the linear program
-/// is not solved, and [`Error::Cancelled`].
+/// [`Error::Unsupported`] for qudits, for a state with no real form, and past [`Design::MAX_GENERAL_QUBITS`] for one
+/// that is not symmetric and real. [`Error::TooLarge`] past [`Design::MAX_QUBITS`], [`Error::Invalid`] for one qubit
+/// or for options that leave no term, [`Error::BadOption`] for options that conflict, [`Error::Failed`] if the linear
+/// program is not solved, and [`Error::Cancelled`].
+///
+/// ```
+/// use bellspec::{DesignOptions, State, design};
+///
+/// let mermin = design(&State::parse("|000> + i*|111>")?, &DesignOptions::default())?;
+/// assert_eq!(mermin.ratio(), 2.0);
+/// # Ok::<(), bellspec::Error>(())
+/// ```
 pub fn design(state: &State, options: &DesignOptions) -> Result<Design> {
-    let target = Target::new(state)?;
-    let family = Family::new(state.qubits(), options)?;
-    let program = RatioProgram::new(&family, &target.amplitudes, options.progress);
-    let collective = Collective::new(state.qubits());
-    let resolved =
-        |angle: f64, solution: &Solution| ties::favouring_target(&program, &collective, angle, solution);
-    let (mut scan, mut passed_over) = (Vec::new(), None);
-    let (angle_over_pi, solution) = match &options.angle_over_pi {
-        Some(angle) => {
-            let solution = program.solve(within_one_turn(angle))?;
-            (angle.clone(), resolved(within_one_turn(angle), &solution).unwrap_or(solution))
+    Ok(Methods::new(state, options)?.for_ratio(state, options)?.0)
+}
+
+/// The methods that suit a state and the options.
+enum Methods<'a> {
+    Symmetric(Target),
+    General(General<'a>),
+    Both(Target, General<'a>),
+}
+
+impl<'a> Methods<'a> {
+    fn new(state: &'a State, options: &'a DesignOptions<'a>) -> Result<Self> {
+        target::check(state)?;
+        options.check()?;
+        let (qubits, limit) = (state.qubits(), Design::MAX_GENERAL_QUBITS);
+        let past_limit = || format!("for more than {limit} qubits");
+        let keeps_to_paper = options.symmetric || options.angle_over_pi.is_some() || options.exchangeable;
+        match Target::new(state) {
+            _ if qubits > limit && options.non_orthogonal => {
+                Err(Error::option("non_orthogonal", format!("there is no such search {}", past_limit())))
+            }
+            Ok(target) if qubits > limit || (keeps_to_paper && !options.non_orthogonal) => {
+                Ok(Self::Symmetric(target))
+            }
+            Ok(target) => Ok(Self::Both(target, General::new(state, options)?)),
+            Err(need) if qubits > limit || options.symmetric => Err(Error::Unsupported(format!(
+                "{}, design needs a state {need}, such as w({qubits})",
+                if options.symmetric { "with the option `symmetric`".into() } else { past_limit() }
+            ))),
+            Err(_) => General::new(state, options).map(Self::General),
         }
-        None => {
-            let grid = Scan::new(&program, &target.amplitudes, options)?;
-            let choice = grid.choose(&program, options.progress, &resolved)?;
-            (scan, passed_over) = (grid.points(), choice.passed_over);
-            (choice.angle_over_pi, choice.solution)
-        }
-    };
-    let exact = exact_optimum(&family, &target, &collective, &angle_over_pi, &solution, options);
-    options.progress.proceed()?;
-    let exact_ratio = exact.as_ref().and_then(|values| values.last().cloned());
-    let decimals = DECIMALS.max(11 + state.qubits() as u32 / 2);
-    let values = exact
-        .unwrap_or_else(|| solution.values.iter().map(|&value| nearest_decimal(value, decimals)).collect());
-    let flat = family.coefficients(&values);
-    let row = |bodies: usize| flat[orbit_index(bodies, 0)..=orbit_index(0, bodies)].to_vec();
-    let mut design = Design {
-        angle_over_pi,
-        ratio: exact_ratio.as_ref().map_or(solution.ratio().max(0.0), Surd::to_f64),
-        exact_ratio,
-        coefficients: (1..=state.qubits()).map(row).collect(),
-        spec: None,
-        checks: Vec::new(),
-        scan,
-        passed_over,
-    };
-    if design.ratio > 1.0 + LEAST_VIOLATION {
-        let spec = design.write_spec(state)?;
-        design.checks =
-            checks::all(&spec, &collective, within_one_turn(&design.angle_over_pi), design.ratio, options)?;
-        design.spec = Some(spec);
-    }
-    Ok(design)
-}
-
-fn exact_optimum(
-    family: &Family,
-    target: &Target,
-    collective: &Collective,
-    angle_over_pi: &Surd,
-    numerical: &Solution,
-    options: &DesignOptions,
-) -> Option<Vec<Surd>> {
-    let (cos, sin) = angle_over_pi
-        .cos_pi()
-        .zip(angle_over_pi.sin_pi())
-        .filter(|_| family.variables.len() <= exact::MAX_VARIABLES)?;
-    options.progress.stage("proving the optimum exactly", None);
-    let passes = |values: &[f64]| {
-        checks::passes_quick_checks(
-            collective,
-            &family.coefficients(values),
-            within_one_turn(angle_over_pi),
-            numerical.ratio(),
-        )
-    };
-    // Where there is a choice, rounding it must not undo a passed check.
-    let must_pass = !numerical.is_unique() && passes(&numerical.values);
-    let suits = |values: &[Surd]| !must_pass || passes(&values.iter().map(Surd::to_f64).collect::<Vec<_>>());
-    exact::optimum(
-        family,
-        &family.conditions(&target.exact_amplitudes, cos, sin),
-        numerical,
-        &suits,
-        options.progress,
-    )
-}
-
-/// φ/π modulo 2, reduced before it loses digits as a float.
-fn within_one_turn(angle_over_pi: &Surd) -> f64 {
-    (angle_over_pi - &Surd::from(angle_over_pi.floor() / 2u8 * 2u8)).to_f64()
-}
-
-/// The angles φ and φ − π/2, at every party.
-fn measurements(angle_over_pi: &Surd, qubits: usize) -> Vec<Vec<Measurement>> {
-    let quarter_turn = Surd::from(BigRational::new(1.into(), 2.into()));
-    vec![[Surd::zero(), quarter_turn].map(|turn| Measurement::angle(angle_over_pi - &turn)).to_vec(); qubits]
-}
-
-impl Design {
-    /// The most qubits of a state to design for.
-    pub const MAX_QUBITS: usize = 20;
-
-    /// The angle φ of the first measurement, over π.
-    pub fn angle_over_pi(&self) -> &Surd {
-        &self.angle_over_pi
     }
 
-    /// The target's value over the local bound. It is numerical unless there is an
-    /// [`exact_ratio`](Self::exact_ratio).
-    pub fn ratio(&self) -> f64 {
-        self.ratio
-    }
-
-    /// The ratio exactly, if the coefficients are exact and proven optimal at this angle.
-    pub fn exact_ratio(&self) -> Option<&Surd> {
-        self.exact_ratio.as_ref()
-    }
-
-    /// The rows of the `symmetric [...]` notation, for the local bound 1.
-    pub fn coefficients(&self) -> &[Vec<Surd>] {
-        &self.coefficients
-    }
-
-    /// The inequality with its exact local bound, the state and the measurements. It is `None` if no
-    /// inequality of the kind asked for is violated.
-    pub fn spec(&self) -> Option<&Spec> {
-        self.spec.as_ref()
-    }
-
-    /// The text of a `.bell` file for [`spec`](Self::spec), with the ratio and the checks as comments.
-    pub fn to_source(&self) -> Option<String> {
-        let kind = if self.exact_ratio.is_some() { "" } else { " (numerical)" };
-        let mut text =
-            format!("// Designed by bellspec for the state below: Q/L = {:.8}{kind}.\n", self.ratio);
-        for check in &self.checks {
-            text += &format!("// {check}\n");
-        }
-        Some(text + &self.spec.as_ref()?.to_source())
-    }
-
-    /// The tests of whether the target really gives the quantum maximum.
-    pub fn checks(&self) -> &[Check] {
-        &self.checks
-    }
-
-    /// Whether a check showed that the target is not the one state that gives the quantum maximum.
-    pub fn fails_a_check(&self) -> bool {
-        self.checks.iter().any(|check| check.verdict == Verdict::Failed)
-    }
-
-    /// The pairs (φ/π, Q/L) of the scan. There are none if the angle was given.
-    pub fn scan(&self) -> &[(f64, f64)] {
-        &self.scan
-    }
-
-    /// The highest (φ/π, Q/L), if it was passed over because another state does as well there.
-    pub fn passed_over(&self) -> Option<(f64, f64)> {
-        self.passed_over
-    }
-
-    fn write_spec(&self, state: &State) -> Result<Spec> {
-        let failed =
-            |error: &dyn std::fmt::Display| Error::Failed(format!("the design is not a valid spec: {error}"));
-        let expression =
-            Expression::from_symmetric_notation(&self.coefficients).map_err(|error| failed(&error))?;
-        let spec = Spec::new(expression, Sense::Maximise)?;
-        let bound = spec.local_bound().map_err(|error| failed(&error))?.value().clone();
-        let measurements = measurements(&self.angle_over_pi, state.qubits());
-        Ok(spec.with_state(state.clone())?.with_measurements(measurements)?.with_declared_bound(bound)?)
+    /// The design with the highest Q/L, and its measurements as the general search has them, if it is that one's.
+    fn for_ratio(&self, state: &State, options: &DesignOptions) -> Result<(Design, Option<general::Choice>)> {
+        let (paper, general) = match self {
+            Self::Symmetric(target) => return Ok((symmetric::design(state, target, options)?, None)),
+            Self::General(general) => (None, general),
+            Self::Both(target, general) => (Some(symmetric::design(state, target, options)?), general),
+        };
+        let holds = |design: &Design| design.spec.is_some() && !design.fails_a_check();
+        let floor =
+            paper.as_ref().filter(|paper| holds(paper)).map_or(1.0, |paper| paper.ratio * (1.0 + WORTHWHILE));
+        let found = general.best_ratio(floor)?;
+        Ok(match paper {
+            Some(paper) if found.ratio() <= floor + LEAST_VIOLATION => (paper, None),
+            paper => match (paper, general.design(&found)?) {
+                (Some(paper), design) if paper.spec.is_some() && !holds(&design) => (paper, None),
+                (_, design) => (design, Some(found.choice())),
+            },
+        })
     }
 }

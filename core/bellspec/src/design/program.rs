@@ -8,14 +8,13 @@ use std::f64::consts::PI;
 
 use super::LEAST_VIOLATION;
 use super::conditions::Family;
+use super::equations::Equations;
 use crate::linear::{LinearProgram, binomial};
-use crate::strategy::lanczos::{add_scaled, dot};
+use crate::strategy::lanczos::dot;
 use crate::{Error, Progress, Result};
 
 /// The step of the central difference for the conditions' derivative, in units of π.
 const STEP: f64 = 1e-6;
-/// A row that the others explain to this share of its scale adds nothing to them.
-const DEPENDENT: f64 = 1e-11;
 
 /// The best inequality at one angle, with local bound 1.
 #[derive(Clone, Debug)]
@@ -158,35 +157,5 @@ impl<'a> RatioProgram<'a> {
     fn with_local_bound_one(&self, point: Vec<f64>) -> Vec<f64> {
         let local = self.strategies.iter().map(|row| dot(row, &point)).fold(0.0, f64::max);
         point.into_iter().map(|entry| if local > 1e-6 { entry / local } else { 0.0 }).collect()
-    }
-}
-
-/// Equations a·x = b with orthonormal a. A row is a, then b, then anything that is carried along.
-#[derive(Clone, Debug)]
-struct Equations {
-    width: usize,
-    rows: Vec<Vec<f64>>,
-}
-
-impl Equations {
-    fn add(&mut self, mut row: Vec<f64>, scale: f64) {
-        for known in self.rows.iter().chain(&self.rows) {
-            let overlap = dot(&row[..self.width], &known[..self.width]);
-            add_scaled(&mut row, -overlap, known);
-        }
-        let length = dot(&row[..self.width], &row[..self.width]).sqrt();
-        if length > DEPENDENT * scale {
-            self.rows.push(row.into_iter().map(|entry| entry / length).collect());
-        }
-    }
-
-    /// The nearest point that satisfies them.
-    fn project(&self, point: &[f64]) -> Vec<f64> {
-        let mut point = point.to_vec();
-        for row in &self.rows {
-            let excess = dot(&row[..self.width], &point) - row[self.width];
-            add_scaled(&mut point, -excess, row);
-        }
-        point
     }
 }

@@ -7,7 +7,8 @@ use num_rational::BigRational;
 use rayon::prelude::*;
 
 use super::program::{RatioProgram, Solution};
-use super::{DesignOptions, LEAST_VIOLATION, nearest_decimal};
+use super::{DesignOptions, LEAST_VIOLATION};
+use crate::bound::nearest_decimal;
 use crate::strategy::collective::local_maxima;
 use crate::{Progress, Result};
 

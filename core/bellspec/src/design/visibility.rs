@@ -1,25 +1,33 @@
 //! The inequality that certifies the most for a target mixed with white noise.
 //!
-//! The best Q/L need not be the best self-test. Here all symmetric correlators of the noisy target are
+//! The best Q/L need not be the best self-test. Here all correlators of the noisy target are
 //! given to the fidelity program, and the inequality is read off its dual.
 
 use num_traits::{One, Zero};
 
-use super::{Design, DesignOptions, design, measurements, nearest_decimal};
+use super::general::{Choice, General};
+use super::noisy::{self, NoisyTarget};
+use super::symmetric::measurements;
+use super::{Design, DesignOptions, Methods};
 use crate::fidelity::best_inequality;
 use crate::progress::WithoutStages;
 use crate::{
-    Correlators, Error, Expression, ExtractionChoice, FidelityBound, FidelityOptions, Ideal, Result,
-    RowChoice, Sense, Setting, Spec, State, Surd, Tailored, Term,
+    Error, Expression, ExtractionChoice, FidelityBound, FidelityOptions, Ideal, Result, RowChoice, Spec,
+    State, Surd, Tailored,
 };
 
 /// The angle is scanned over half a turn in this many steps, and the best step is then halved so often.
 const ANGLES: i64 = 20;
 const HALVINGS: u32 = 4;
+/// A symmetric inequality is given up only for this much more fidelity.
+const WORTHWHILE: f64 = 0.002;
+/// A design fits an inequality, certifies it, and certifies the one with the best Q/L.
+const SOLVES: u32 = 3;
 
 /// The answer of [`design_for_visibility`].
 #[derive(Clone, Debug)]
 pub struct RobustDesign {
+    is_symmetric: bool,
     angle_over_pi: Surd,
     ratio: f64,
     tailored: Tailored,
@@ -27,11 +35,13 @@ pub struct RobustDesign {
     by_ratio_bound: Option<FidelityBound>,
 }
 
-/// Designs the inequality that proves the highest fidelity for V·|ψ⟩⟨ψ| + (1 − V)·(white noise), measured
-/// as in [`design`]. It proves at least as much as that function's inequality, with the same options.
+/// Designs the inequality that proves the highest fidelity for V·|ψ⟩⟨ψ| + (1 − V)·(white noise), for the states
+/// and the kinds of measurements of [`design`](crate::design). It proves at least as much as that function's inequality,
+/// with the same options. Where the measurements were searched for and `mixed` would exceed the effort, the
+/// extraction `Best` stands for `Swap`.
 ///
 /// # Errors
-/// As [`design`] and [`SelfTest::bound`](crate::SelfTest::bound). Also [`Error::Invalid`] unless the visibility is
+/// As [`design`](crate::design) and [`SelfTest::bound`](crate::SelfTest::bound). Also [`Error::Invalid`] unless the visibility is
 /// above 0 and at most 1, and [`Error::Unsupported`] for exchangeable settings.
 pub fn design_for_visibility(
     state: &State,
@@ -47,35 +57,107 @@ pub fn design_for_visibility(
             "a design for a visibility cannot be made to have exchangeable settings".into(),
         ));
     }
-    let by_ratio = design(state, options)?;
-    let noisy = |angle: &Surd| noisy_target(state, visibility, angle, options);
-    let mut angle = by_ratio.angle_over_pi().clone();
-    if options.angle_over_pi.is_none() {
-        // The scan covers both orders of the settings, so the cheapest extraction stands in for `Best`.
-        let quiet = WithoutStages(options.progress);
-        let quick = fidelity
-            .extraction(fidelity.fixed_or(ExtractionChoice::Swap))
-            .rows(RowChoice::Smallest)
-            .progress(&quiet);
-        angle = best_angle(angle, options, &|angle| {
-            noisy(angle)
-                .and_then(|(spec, correlators)| best_inequality(&spec, &correlators, &quick))
-                .map_or(0.0, |best| best.0)
-        })?;
-    }
-    let (spec, correlators) = noisy(&angle)?;
-    let mut tailored =
-        Tailored::certify(best_inequality(&spec, &correlators, fidelity)?.1, &correlators, fidelity)?;
+    let methods = Methods::new(state, options)?;
+    let (by_ratio, choice) = methods.for_ratio(state, options)?;
+    let request = Request { state, visibility, options, fidelity };
+    let own = |general: &General, choice: &Choice| request.fitted(general.noisy_target(choice, visibility)?);
+    let searched =
+        |general: &General| own(general, &general.best_fidelity(choice.as_ref(), visibility, fidelity)?);
+    let best = match &methods {
+        Methods::Symmetric(_) => request.symmetric(&by_ratio)?,
+        Methods::General(general) => searched(general)?,
+        Methods::Both(_, general) if choice.is_none() && !general.can_search_fidelity() => {
+            request.symmetric(&by_ratio)?
+        }
+        Methods::Both(_, general) => match (request.symmetric(&by_ratio)?, searched(general)?) {
+            (paper, other) if other.fidelity > paper.fidelity + WORTHWHILE => other,
+            (paper, _) => paper,
+        },
+    };
+    let mut tailored = request.certified(best.spec, &best.target)?;
+    let (mut angle, mut is_symmetric) = (best.target.angle_over_pi, best.target.is_symmetric);
     let mut by_ratio_bound = None;
     if let Some(spec) = by_ratio.spec() {
-        let rival = Tailored::certify(spec.clone(), &noisy(by_ratio.angle_over_pi())?.1, fidelity)?;
+        let target = match (&methods, &choice) {
+            (Methods::General(general) | Methods::Both(_, general), Some(choice)) => {
+                general.noisy_target(choice, visibility)?
+            }
+            _ => request.noisy_target(by_ratio.angle_over_pi())?,
+        };
+        let rival = request.certified(spec.clone(), &target)?;
         by_ratio_bound = Some(rival.bound().clone());
         if rival.bound().fidelity().to_f64() > tailored.bound().fidelity().to_f64() {
-            (tailored, angle) = (rival, by_ratio.angle_over_pi().clone());
+            (tailored, angle, is_symmetric) = (rival, target.angle_over_pi, target.is_symmetric);
         }
     }
     let ratio = Ideal::of(tailored.spec())?.value() / tailored.spec().local_bound()?.value().to_f64();
-    Ok(RobustDesign { angle_over_pi: angle, ratio, tailored, by_ratio, by_ratio_bound })
+    Ok(RobustDesign { is_symmetric, angle_over_pi: angle, ratio, tailored, by_ratio, by_ratio_bound })
+}
+
+struct Request<'a> {
+    state: &'a State,
+    visibility: &'a Surd,
+    options: &'a DesignOptions<'a>,
+    fidelity: &'a FidelityOptions<'a>,
+}
+
+/// The best inequality for some measurements, and its numerical fidelity with a fixed extraction.
+struct Fitted {
+    target: NoisyTarget,
+    spec: Spec,
+    fidelity: f64,
+}
+
+impl<'a> Request<'a> {
+    fn fitted(&self, target: NoisyTarget) -> Result<Fitted> {
+        let options = self.affordable(&target, &target.spec)?;
+        let (fidelity, spec) = best_inequality(&target.spec, &target.correlators, &options)?;
+        Ok(Fitted { target, spec, fidelity })
+    }
+
+    fn certified(&self, spec: Spec, target: &NoisyTarget) -> Result<Tailored> {
+        let options = self.affordable(target, &spec)?;
+        Tailored::certify(spec, &target.correlators, &options)
+    }
+
+    /// Without symmetry, `mixed` takes a hundred times as long as `swap` for four qubits.
+    fn affordable(&self, target: &NoisyTarget, spec: &Spec) -> Result<FidelityOptions<'a>> {
+        if target.is_symmetric { Ok(*self.fidelity) } else { self.fidelity.for_solves(spec, SOLVES) }
+    }
+
+    /// The best symmetric inequality, with the same measurements at every party.
+    fn symmetric(&self, by_ratio: &Design) -> Result<Fitted> {
+        if let Some(angle) = &self.options.angle_over_pi {
+            return self.fitted(self.noisy_target(angle)?);
+        }
+        // The scan covers both orders of the settings, so the cheapest extraction stands in for `Best`.
+        let (quiet, extraction) =
+            (WithoutStages(self.options.progress), self.fidelity.fixed_or(ExtractionChoice::Swap));
+        let quick = self.fidelity.extraction(extraction).rows(RowChoice::Smallest).progress(&quiet);
+        let angle = best_angle(by_ratio.angle_over_pi().clone(), self.options, &|angle| {
+            self.noisy_target(angle)
+                .and_then(|target| best_inequality(&target.spec, &target.correlators, &quick))
+                .map_or(0.0, |best| best.0)
+        })?;
+        self.fitted(self.noisy_target(&angle)?)
+    }
+
+    fn noisy_target(&self, angle: &Surd) -> Result<NoisyTarget> {
+        let qubits = self.state.qubits();
+        let allowed = self.options.bodies(qubits)?;
+        let ones: Vec<_> = (1..=qubits)
+            .map(|bodies| vec![Surd::from(i64::from(allowed.contains(&bodies))); bodies + 1])
+            .collect();
+        let known = Expression::from_symmetric_notation(&ones)?;
+        noisy::correlators(known, self.state, measurements(angle, qubits), self.visibility).map(
+            |(spec, correlators)| NoisyTarget {
+                spec,
+                correlators,
+                angle_over_pi: angle.clone(),
+                is_symmetric: true,
+            },
+        )
+    }
 }
 
 fn best_angle(first: Surd, options: &DesignOptions, score: &dyn Fn(&Surd) -> f64) -> Result<Surd> {
@@ -100,43 +182,13 @@ fn best_angle(first: Surd, options: &DesignOptions, score: &dyn Fn(&Surd) -> f64
     Ok(best.1)
 }
 
-/// A spec that holds the target and the measurements, and the noisy target's correlators that the options allow.
-fn noisy_target(
-    state: &State,
-    visibility: &Surd,
-    angle: &Surd,
-    options: &DesignOptions,
-) -> Result<(Spec, Correlators)> {
-    let qubits = state.qubits();
-    let allowed = |bodies: usize| {
-        (bodies > 1 || !options.no_marginals) && options.max_bodies.is_none_or(|most| bodies <= most)
-    };
-    let ones: Vec<_> =
-        (1..=qubits).map(|bodies| vec![Surd::from(i64::from(allowed(bodies))); bodies + 1]).collect();
-    let known = Expression::from_symmetric_notation(&ones)?;
-    let spec = Spec::new(known.clone(), Sense::Maximise)?
-        .with_state(state.clone())?
-        .with_measurements(measurements(angle, qubits))?;
-    let ideal = Ideal::of(&spec)?;
-    let mean = |term: &Term| {
-        let settings: Vec<_> =
-            term.iter().map(|letter| letter.map_or(Setting(0), |letter| letter.setting)).collect();
-        let measured = term.iter().fold(0, |bits, letter| 2 * bits + usize::from(letter.is_some()));
-        let signed = |(outcomes, chance): (usize, f64)| {
-            if (outcomes & measured).count_ones() % 2 == 1 { -chance } else { chance }
-        };
-        visibility
-            * &nearest_decimal(ideal.probabilities(&settings).into_iter().enumerate().map(signed).sum(), 12)
-    };
-    let means = Expression::symmetric(
-        known.scenario().clone(),
-        known.stored_terms().map(|(term, _)| (term.clone(), mean(term))),
-    )?;
-    Ok((spec, Correlators::of_expressions(means, known)))
-}
-
 impl RobustDesign {
-    /// The angle φ of the first measurement, over π.
+    /// Whether it is a symmetric inequality, with the measurements at the angle φ in the XZ plane at every party.
+    pub fn is_symmetric(&self) -> bool {
+        self.is_symmetric
+    }
+
+    /// The angle φ of the first measurement, over π, as in [`Design::angle_over_pi`].
     pub fn angle_over_pi(&self) -> &Surd {
         &self.angle_over_pi
     }

@@ -7,6 +7,7 @@ mod arrangement;
 mod bounding;
 mod ceiling;
 mod correlators;
+mod estimate;
 mod kraus;
 mod maximum;
 mod means_program;

@@ -32,6 +32,8 @@ pub fn ratio_plot(state: &str, design: &Design) -> Result<String> {
         let label = format!("the design: Q/L = {:.6} at φ = {:.6}π", chosen.1, chosen.0);
         series.push(Series { label, points: vec![chosen], colour: None, stroke: Stroke::Marker });
     }
-    let (x_label, y_label) = ("Measurement angle φ / π".into(), "Quantum value / local bound".into());
+    let turned = if design.is_symmetric() { "" } else { " of A1, as all measurements turn together" };
+    let (x_label, y_label) =
+        (format!("Measurement angle φ / π{turned}"), "Quantum value / local bound".into());
     Chart { x_label, y_label, x: 0.0..last_angle, y: low - margin..high + margin, series }.to_svg()
 }

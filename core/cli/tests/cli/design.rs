@@ -34,8 +34,33 @@ fn a_failed_check_is_reported_with_exit_status_one() {
 }
 
 #[test]
-fn a_state_without_the_symmetry_is_refused() {
-    assert!(Sandbox::new().refusal("design cluster(4)").contains("exchange of qubits"));
+fn a_state_that_the_options_do_not_suit_is_refused() {
+    let sandbox = Sandbox::new();
+    let refusal = sandbox.refusal("design cluster(4) --symmetric");
+    assert!(refusal.contains("--symmetric") && refusal.contains("exchange of qubits"));
+    assert!(sandbox.refusal("design |000>+i*|111> --angle pi/4").contains("XZ plane"));
+    assert!(sandbox.refusal("design w(6) --non-orthogonal").contains("--non-orthogonal"));
+}
+
+#[test]
+fn a_design_without_symmetry_is_bounded_and_certified_with_no_edit() {
+    let sandbox = Sandbox::new();
+    let design = sandbox.json("design 3*|000>+2*i*|011>-|101>+2*i*|110> -o any.bell --svg scan.svg");
+    let (ratio, terms) = (design["ratio"].as_f64().unwrap(), design["terms"].as_array().unwrap());
+    assert!(design["symmetric"] == false && terms.len() == design["coefficients"].as_array().unwrap().len());
+    assert!(sandbox.read("scan.svg").contains("turn together"));
+    let upper = sandbox.json("bounds any.bell")["quantum_upper"].as_f64().unwrap();
+    assert!(ratio > 1.1 && (upper - ratio).abs() < 1e-6);
+    let certified = sandbox.json(&format!("certify any.bell --extraction swap --value {ratio}"));
+    assert!(certified["fidelity"].as_f64().unwrap() > 0.999);
+}
+
+#[test]
+fn a_spec_that_differs_from_the_request_comes_with_a_warning() {
+    let warnings = |line: &str| Sandbox::new().json(line)["warnings"].to_string();
+    assert!(warnings("design 5*|00>+|11>").contains("not orthogonal"));
+    let rounded = "design 0.5774*|001>+(0.4083+0.4082*i)*|010>+0.5773*|100>+0.0001*i*|111>+0.0002*|000>";
+    assert!(warnings(rounded).contains("rounded"));
 }
 
 #[test]

@@ -12,9 +12,10 @@ pub use self::ratio::{AngleRatio, DesignCheck, DesignedForRatio};
 pub use self::visibility::DesignedForVisibility;
 use super::{Answer, Extracting, Solving};
 use crate::load::mistake_in;
+use crate::strategy::lanczos::dot;
 use crate::{
-    DesignOptions, Error, Progress, Result, State, Surd, design_for_visibility, parse_angle, ratio_plot,
-    write_text,
+    Complex64, DesignOptions, Error, Letter, Measurement, Party, Progress, Result, Spec, State, Surd, Term,
+    design_for_visibility, parse_angle, ratio_plot, write_text,
 };
 
 /// What [`design`] is asked.
@@ -23,7 +24,8 @@ use crate::{
 pub struct DesignRequest {
     /// The state as a spec writes it, such as `w(4)` or `|000> + 2*|111>`.
     pub state: String,
-    /// The angle of the first measurement from Z toward X, such as `pi/4`. By default the best one is found.
+    /// The angle of every party's first measurement from Z toward X, such as `pi/4`. By default the best
+    /// measurements are searched for.
     pub angle: Option<String>,
     /// Whether to leave out the terms of one party.
     pub no_marginals: bool,
@@ -31,6 +33,10 @@ pub struct DesignRequest {
     pub max_bodies: Option<usize>,
     /// Whether exchanging the two settings must leave the inequality as it is.
     pub exchangeable: bool,
+    /// Whether to keep to a symmetric inequality, with the same measurements in the XZ plane at every party.
+    pub symmetric: bool,
+    /// Whether to search the angle between each party's two measurements too.
+    pub non_orthogonal: bool,
     /// A visibility at which to prove the highest fidelity, in place of seeking the highest ratio Q/L.
     pub visibility: Option<Surd>,
     /// The fidelity program for that visibility.
@@ -50,6 +56,8 @@ impl DesignRequest {
             no_marginals: false,
             max_bodies: None,
             exchangeable: false,
+            symmetric: false,
+            non_orthogonal: false,
             visibility: None,
             extracting: Extracting::default(),
             output: None,
@@ -71,8 +79,11 @@ impl DesignRequest {
             .map(parse_angle)
             .transpose()
             .map_err(|error| Error::option("angle", error))?;
-        let options =
-            DesignOptions::default().no_marginals(self.no_marginals).exchangeable(self.exchangeable);
+        let options = DesignOptions::default()
+            .no_marginals(self.no_marginals)
+            .exchangeable(self.exchangeable)
+            .symmetric(self.symmetric)
+            .non_orthogonal(self.non_orthogonal);
         let options = angle.into_iter().fold(options, DesignOptions::angle_over_pi);
         Ok(self.max_bodies.into_iter().fold(options, DesignOptions::max_bodies).progress(progress))
     }
@@ -89,7 +100,7 @@ pub enum Designed {
     ForVisibility(Box<DesignedForVisibility>),
 }
 
-/// Designs an inequality for a state that no exchange of qubits changes, and writes the files that are asked
+/// Designs an inequality for a state of qubits that local unitaries make real, and writes the files that are asked
 /// for. The answer has not [passed](Answer::passed) if a check finds that another state does as well.
 ///
 /// # Errors
@@ -107,6 +118,7 @@ pub fn design(request: &DesignRequest, progress: &dyn Progress) -> Result<Answer
                 let fidelity = solving.fidelity(&request.extracting, progress);
                 let found = design_for_visibility(&state, visibility, &options, &fidelity)?;
                 found.bound().warnings().iter().for_each(|warning| progress.warning(warning));
+                warn_of_changes(found.spec(), &state, request, progress);
                 let designed = DesignedForVisibility::new(found, visibility, request.output.clone());
                 progress.proceed()?;
                 request.output.iter().try_for_each(|path| write_text(path, &designed.spec))?;
@@ -132,6 +144,7 @@ fn for_ratio(
              (both numerical)"
         ));
     }
+    found.spec().iter().for_each(|spec| warn_of_changes(spec, state, request, progress));
     if found.fails_a_check() {
         progress.warning("a check failed: numerically, this inequality does not single out the state");
     }
@@ -151,6 +164,51 @@ fn for_ratio(
     }
     plot.iter().try_for_each(|(path, svg)| write_text(path, svg))?;
     Ok(designed)
+}
+
+/// Says where a spec is not quite what was asked for.
+fn warn_of_changes(spec: &Spec, state: &State, request: &DesignRequest, progress: &dyn Progress) {
+    if let Some(written) = spec.state().filter(|written| *written != state)
+        && let (Ok(written), Ok(given)) = (written.to_f64(), state.to_f64())
+    {
+        let overlap: Complex64 = written.iter().zip(given).map(|(x, y)| x.conj() * y).sum();
+        progress.warning(&format!(
+            "the amplitudes look rounded: no frame makes them exactly real. The spec has the nearest state that is real \
+             in some frame, whose fidelity with the given one falls short of 1 by {:.1e}",
+            (1.0 - overlap.norm_sqr()).max(f64::EPSILON)
+        ));
+    }
+    let is_oblique = |pair: &Vec<Measurement>| dot(&pair[0].bloch(), &pair[1].bloch()).abs() > 1e-9;
+    if !request.non_orthogonal && spec.measurements().is_some_and(|all| all.iter().any(is_oblique)) {
+        progress.warning(
+            "no orthogonal measurements were found that single out the state, so these are not orthogonal, and a \
+             certified fidelity may stay below 1 even at the maximum",
+        );
+    }
+}
+
+/// Each party's measurements as a spec writes them.
+fn measurement_texts(measurements: &[Vec<Measurement>]) -> Vec<Vec<String>> {
+    measurements.iter().map(|own| own.iter().map(Measurement::to_string).collect()).collect()
+}
+
+fn term_names(terms: &[Term]) -> Vec<String> {
+    let letter = |(party, letter): (usize, &Option<Letter>)| {
+        letter.map(|letter| format!("{}{}", Party(party), letter.setting))
+    };
+    terms
+        .iter()
+        .map(|term| term.iter().enumerate().filter_map(letter).collect::<Vec<_>>().join("*"))
+        .collect()
+}
+
+/// The measurements in a few words: by their angle, if all parties have the same one.
+fn place(is_symmetric: bool, angle_over_pi: &Surd) -> String {
+    if is_symmetric {
+        format!("at the angle {}", angle_text(angle_over_pi))
+    } else {
+        "with the spec's measurements".into()
+    }
 }
 
 /// An angle as the option `angle` reads it.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::angle_text;
+use super::{angle_text, measurement_texts, place, term_names};
 use crate::{Design, Surd};
 
 /// The inequality with the highest Q/L. Its numbers are numerical, except those whose names end in `_exact`.
@@ -14,13 +14,19 @@ use crate::{Design, Surd};
 pub struct DesignedForRatio {
     /// The target's value over the local bound.
     pub ratio: f64,
-    /// The angle of the first measurement, over π.
+    /// The angle of party A's first measurement within the plane of its two, over π.
     pub angle_over_pi: f64,
-    /// The coefficients in the order of the `symmetric [...]` notation, for the local bound 1.
+    /// The coefficients in the order of the `symmetric [...]` notation or of `terms`, for the local bound 1.
     pub coefficients: Vec<f64>,
+    /// The term of each coefficient, such as `A1*C2`, if an exchange of parties changes the inequality.
+    pub terms: Option<Vec<String>>,
+    /// Whether the inequality is symmetric, with the measurements at that angle in the XZ plane at every party.
+    pub symmetric: bool,
+    /// Each party's two measurements, as a spec writes them.
+    pub measurements: Vec<Vec<String>>,
     /// Whether a violation was found.
     pub violation: bool,
-    /// The ratio, if it is proven optimal at this angle.
+    /// The ratio, if it is proven optimal for these measurements.
     pub ratio_exact: Option<String>,
     /// The coefficients in that case.
     pub coefficients_exact: Option<Vec<String>>,
@@ -77,6 +83,9 @@ impl DesignedForRatio {
             ratio: design.ratio(),
             angle_over_pi: design.angle_over_pi().to_f64(),
             coefficients: coefficients().map(Surd::to_f64).collect(),
+            terms: design.terms().map(term_names),
+            symmetric: design.is_symmetric(),
+            measurements: measurement_texts(design.measurements()),
             violation: design.spec().is_some(),
             ratio_exact: design.exact_ratio().map(Surd::to_string),
             coefficients_exact: design.exact_ratio().map(|_| coefficients().map(Surd::to_string).collect()),
@@ -94,7 +103,8 @@ impl DesignedForRatio {
         &self.design
     }
 
-    fn write_no_violation(&self, place: &str, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    fn write_no_violation(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let place = &format!("the angle {}", angle_text(self.design.angle_over_pi()));
         // A proof at one angle says nothing of the others that were scanned.
         match self.design.exact_ratio().filter(|ratio| self.scan.is_empty() && **ratio <= 1.into()) {
             Some(ratio) => writeln!(
@@ -114,11 +124,11 @@ impl DesignedForRatio {
 
 impl fmt::Display for DesignedForRatio {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = format!("the angle {}", angle_text(self.design.angle_over_pi()));
-        let Some(spec) = self.design.spec() else { return self.write_no_violation(&place, out) };
-        writeln!(out, "Q/L = {:.8} at {place}.", self.ratio)?;
+        let Some(spec) = self.design.spec() else { return self.write_no_violation(out) };
+        writeln!(out, "Q/L = {:.8} {}.", self.ratio, place(self.symmetric, self.design.angle_over_pi()))?;
+        let scope = if self.symmetric { "at this angle" } else { "for these measurements" };
         match &self.ratio_exact {
-            Some(ratio) => writeln!(out, "It is exactly {ratio}, and proven optimal at this angle.")?,
+            Some(ratio) => writeln!(out, "It is exactly {ratio}, and proven optimal {scope}.")?,
             None => writeln!(out, "It is numerical, and not proven optimal.")?,
         }
         self.design.checks().iter().try_for_each(|check| writeln!(out, "{check}"))?;

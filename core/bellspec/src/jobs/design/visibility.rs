@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::angle_text;
+use super::{measurement_texts, place, term_names};
 use crate::bound::{Side, float_toward};
+use crate::design::listed;
 use crate::{RobustDesign, Surd};
 
 /// The inequality that proves the highest fidelity for a target mixed with white noise.
@@ -15,10 +16,16 @@ use crate::{RobustDesign, Surd};
 pub struct DesignedForVisibility {
     /// The value of the target without noise, over the local bound. It is numerical.
     pub ratio: f64,
-    /// The angle of the first measurement, over π.
+    /// The angle of party A's first measurement within the plane of its two, over π.
     pub angle_over_pi: f64,
-    /// The coefficients in the order of the `symmetric [...]` notation.
+    /// The coefficients in the order of the `symmetric [...]` notation or of `terms`.
     pub coefficients: Vec<f64>,
+    /// The term of each coefficient, such as `A1*C2`, if an exchange of parties changes the inequality.
+    pub terms: Option<Vec<String>>,
+    /// Whether the inequality is symmetric, with the measurements at that angle in the XZ plane at every party.
+    pub symmetric: bool,
+    /// Each party's two measurements, as a spec writes them.
+    pub measurements: Vec<Vec<String>>,
     /// The visibility.
     pub visibility: f64,
     /// The Bell value of the noisy target.
@@ -45,11 +52,14 @@ impl DesignedForVisibility {
     /// `output` is the file that gets the spec, which is otherwise part of the text.
     pub(super) fn new(design: RobustDesign, visibility: &Surd, output: Option<PathBuf>) -> Self {
         let (spec, bound) = (design.spec(), design.bound());
-        let coefficients = spec.expression().symmetric_notation().unwrap_or_default().concat();
+        let (coefficients, terms) = listed(spec.expression());
         Self {
             ratio: design.ratio(),
             angle_over_pi: design.angle_over_pi().to_f64(),
-            coefficients: coefficients.iter().map(Surd::to_f64).collect(),
+            coefficients: coefficients.iter().flatten().map(Surd::to_f64).collect(),
+            terms: terms.as_deref().map(term_names),
+            symmetric: design.is_symmetric(),
+            measurements: measurement_texts(spec.measurements().unwrap_or_default()),
             visibility: visibility.to_f64(),
             value: float_toward(bound.value(), spec.sense().toward_violation()),
             fidelity: bound.fidelity().to_f64(),
@@ -75,13 +85,13 @@ impl fmt::Display for DesignedForVisibility {
         writeln!(
             out,
             "At the visibility {:#} this inequality has the value {}, which proves a fidelity of at least {}\n\
-             with the extraction `{}`. Q/L = {:.8} (numerical) at the angle {}.",
+             with the extraction `{}`. Q/L = {:.8} (numerical) {}.",
             self.exact_visibility,
             bound.value().to_decimal(8, design.spec().sense().toward_violation()),
             bound.fidelity(),
             self.extraction,
             self.ratio,
-            angle_text(design.angle_over_pi())
+            place(self.symmetric, design.angle_over_pi())
         )?;
         if let Some(rival) = design.by_ratio_bound() {
             let ratio = design.by_ratio().ratio();
