@@ -5,7 +5,7 @@
 
 use num_traits::{One, Zero};
 
-use super::general::{Choice, General};
+use super::general::{Choice, General, MAX_FIDELITY_QUBITS};
 use super::noisy::{self, NoisyTarget};
 use super::symmetric::measurements;
 use super::{Design, DesignOptions, Methods};
@@ -77,7 +77,9 @@ pub fn design_for_visibility(
     let mut tailored = request.certified(best.spec, &best.target)?;
     let (mut angle, mut is_symmetric) = (best.target.angle_over_pi, best.target.is_symmetric);
     let mut by_ratio_bound = None;
-    if let Some(spec) = by_ratio.spec() {
+    // For the same measurements the fitted inequality is the best, and at this size the comparison takes long.
+    let is_dominated = !is_symmetric && state.qubits() > MAX_FIDELITY_QUBITS;
+    if let Some(spec) = by_ratio.spec().filter(|_| !is_dominated) {
         let target = match (&methods, &choice) {
             (Methods::General(general) | Methods::Both(_, general), Some(choice)) => {
                 general.noisy_target(choice, visibility)?
@@ -213,7 +215,8 @@ impl RobustDesign {
         &self.by_ratio
     }
 
-    /// What that design proves for the noisy target, if it has a violation.
+    /// What that design proves for the noisy target, if it has a violation. For five qubits it is left out unless
+    /// this design [is symmetric](Self::is_symmetric).
     pub fn by_ratio_bound(&self) -> Option<&FidelityBound> {
         self.by_ratio_bound.as_ref()
     }

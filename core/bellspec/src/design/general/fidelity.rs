@@ -22,7 +22,7 @@ use crate::strategy::lanczos::dot;
 use crate::{Error, ExtractionChoice, FidelityOptions, Progress, Result, Scenario};
 
 /// Past this many qubits, one solve takes as long as the whole search should.
-pub(super) const MAX_QUBITS: usize = 4;
+pub(in crate::design) const MAX_QUBITS: usize = 4;
 /// The same for the extraction `mixed`.
 const MAX_MIXED_QUBITS: usize = 3;
 /// Without noise the program has no interior, and every choice that self-tests proves 1.

@@ -21,6 +21,7 @@ mod written;
 
 use std::f64::consts::{FRAC_PI_4, PI};
 
+pub(super) use self::fidelity::MAX_QUBITS as MAX_FIDELITY_QUBITS;
 use self::frames::{COORDINATE_PLANES, Frame};
 use self::program::{RatioProgram, Solution};
 use self::search::RatioSearch;
@@ -139,7 +140,7 @@ impl<'a> General<'a> {
     }
 
     pub fn can_search_fidelity(&self) -> bool {
-        self.terms.qubits <= fidelity::MAX_QUBITS && self.options.angle_over_pi.is_none()
+        self.terms.qubits <= MAX_FIDELITY_QUBITS && self.options.angle_over_pi.is_none()
     }
 
     /// The measurements that prove the highest fidelity, or those `by_ratio` where there is no search for them.

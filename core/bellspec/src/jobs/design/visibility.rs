@@ -36,7 +36,7 @@ pub struct DesignedForVisibility {
     pub proven: bool,
     /// The extraction that gave it.
     pub extraction: String,
-    /// What the inequality with the best Q/L proves for the same noisy target, if it has a violation.
+    /// What the inequality with the best Q/L proves for the same noisy target, if that was worked out.
     pub best_ratio_fidelity: Option<f64>,
     /// The text of the spec.
     pub spec: String,
