@@ -6,9 +6,10 @@
 use num_traits::{One, Zero};
 
 use super::general::{Choice, General, MAX_FIDELITY_QUBITS};
+use super::methods::Methods;
 use super::noisy::{self, NoisyTarget};
 use super::symmetric::measurements;
-use super::{Design, DesignOptions, Methods};
+use super::{Design, DesignOptions};
 use crate::fidelity::best_inequality;
 use crate::progress::WithoutStages;
 use crate::{

@@ -188,8 +188,7 @@ impl<'a> Model<'a> {
             };
             let (z, x) = (parties(0), parties(1));
             // Its σx is then −X, since the second measurement lies behind the first.
-            let sign =
-                |ket: usize| if ((ket & z).count_ones() + x.count_ones()) % 2 == 0 { 1.0 } else { -1.0 };
+            let sign = |ket: usize| (-1f64).powi(((ket & z).count_ones() + x.count_ones()) as i32);
             let mean: f64 = (0..target.len()).map(|ket| sign(ket) * target[ket ^ x] * target[ket]).sum();
             pull_back
                 .iter()
@@ -234,4 +233,27 @@ fn pull_backs(extraction: FixedExtraction, qubits: usize) -> Vec<Vec<(Vec<Word>,
         sums = sums.iter().flat_map(|sum| own.iter().map(|factor| times(sum, factor))).collect();
     }
     sums
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Silent;
+
+    #[test]
+    fn the_dual_gives_the_gradient() {
+        let (terms, angles) = (Terms::new(2, &DesignOptions::default()).unwrap(), [0.1, 0.7, 1.5, 1.4]);
+        for extraction in FixedExtraction::ALL {
+            let model = Model::new(&terms, extraction, 0.97, &Silent).unwrap();
+            let at = |index: usize, shift: f64| {
+                let mut angles = angles;
+                angles[index] += shift;
+                model.point(&[0.8, 0.0, 0.0, 0.6], &angles).unwrap()
+            };
+            for (index, rate) in at(0, 0.0).gradient.iter().enumerate() {
+                let expected = (at(index, 0.01).value - at(index, -0.01).value) / 0.02;
+                assert!((rate - expected).abs() < 5e-3, "{extraction:?}: {rate} for {expected}");
+            }
+        }
+    }
 }
