@@ -189,9 +189,10 @@ impl<'a> Maximum<'a> {
         ))
     }
 
-    /// Says so if a value would be a violation with the opposite sign.
+    /// Says so if a value would be a violation with the opposite sign. With more than two outcomes there is no such
+    /// slip to make.
     pub fn sign_warning(&self, value: &Surd, local_bound: &Surd) -> Option<String> {
-        (-self.orient(value) > self.orient(local_bound)).then(|| {
+        (self.spec.scenario().is_binary() && -self.orient(value) > self.orient(local_bound)).then(|| {
             "the value has the opposite sign to the inequality's violation: check which outcomes count as +1".into()
         })
     }

@@ -140,6 +140,11 @@ impl Planner<'_> {
         let invariants = Invariants { expressions: &self.spec.expressions(), supports: self.supports, rows };
         let found = fidelity_layout(invariants, target, frames, Budget::RunTime);
         found.map_err(|error| match error {
+            FidelityError::ComplexTarget if self.ideal.measurements().iter().any(|own| own.len() > 2) => {
+                Error::Unsupported(format!(
+                    "{error}, or use all the settings with the option `extraction=kraus`"
+                ))
+            }
             FidelityError::ComplexTarget => Error::Unsupported(error.to_string()),
             FidelityError::Proof(error) => error.into(),
         })

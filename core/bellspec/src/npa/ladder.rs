@@ -12,6 +12,9 @@ pub(super) const BUDGET: f64 = 1.5;
 /// and none is built that has more entries than this.
 pub(super) const MOST_ENTRIES: usize = 60_000;
 
+/// The most rows of a quick bound with more than two outcomes.
+const MOST_QUICK_ROWS: f64 = 130.0;
+
 /// The relative distance at which a bound meets an attained value.
 const MET: f64 = 1e-7;
 
@@ -76,10 +79,12 @@ pub(super) fn climb(spec: &Spec, options: &NpaOptions) -> Result<QuantumBound> {
     best.ok_or_else(nothing_fits)
 }
 
-/// The bound at the level `path4`, if that is cheap. It is often tight.
+/// The bound at the level `path4`, or `local1` for more outcomes, if that is cheap. It is often tight.
 pub(crate) fn quick_bound(spec: &Spec) -> Option<f64> {
-    let (level, settings) = (NpaLevel::path(4).ok()?, SolveOptions::default());
+    let level = if spec.scenario().is_binary() { NpaLevel::path(4) } else { NpaLevel::local(1) };
+    let (level, settings) = (level.ok()?, SolveOptions::default());
     let rows = level.rows(spec).ok()?;
+    (spec.scenario().is_binary() || rows.plain_order(spec.scenario()) <= MOST_QUICK_ROWS).then_some(())?;
     let layout = npa_layout(spec, &rows, true)
         .ok()
         .filter(|layout| cost::seconds(layout, spec.scenario(), &rows) <= 20.0 * BUDGET)?;

@@ -184,7 +184,7 @@ impl<'a> FidelityPlot<'a> {
                 });
                 let points = axis.place(curve, &curve.measurement_outline());
                 let given = if curve.conditions().is_empty() { "" } else { ", given the constraints" };
-                let label = format!("measurements, of the worst party{given}");
+                let label = format!("measurement fidelity of the worst party{given}");
                 series.extend((!points.is_empty()).then_some(Series {
                     label,
                     points,
@@ -222,7 +222,11 @@ impl<'a> FidelityPlot<'a> {
             let highest = curve.schmidt_ranks().last();
             let highest = highest
                 .map(|(rank, above)| (format!("Schmidt rank {rank} above"), above.fidelity, Stroke::Dashed));
-            for (name, level, stroke) in named.into_iter().chain(highest) {
+            let classical =
+                curve.points()[0].measurements.iter().map(|own| own.classical_fidelity()).reduce(f64::max);
+            let classical =
+                classical.map(|level| ("classical measurements reach".into(), level, Stroke::DashDotted));
+            for (name, level, stroke) in named.into_iter().chain(highest).chain(classical) {
                 let label = format!("{name} {:.3} (numerical)", rounded_up(level, 3));
                 if lines.iter().all(|line| line.label != label) {
                     lines.push(Series {

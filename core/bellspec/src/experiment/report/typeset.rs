@@ -37,8 +37,21 @@ pub(super) fn formula(spec: &Spec) -> String {
 }
 
 fn number(number: &Surd) -> String {
-    let exact =
-        number.to_string().replace("*sqrt", "√").replace("sqrt", "√").replace("√(", "√").replace(')', "");
+    // The root goes above the bar, since 1/2√3 would be read as 1/(2√3).
+    let term = |term: &str| {
+        let (factor, root) = term
+            .split_once("sqrt(")
+            .map_or((term, ""), |(factor, root)| (factor.trim_end_matches('*'), root));
+        let (above, below) = factor.split_at(factor.find('/').unwrap_or(factor.len()));
+        match root.strip_suffix(')') {
+            Some(root) => format!(
+                "{}√{root}{below}",
+                if ["1", "-1"].contains(&above) { above.trim_end_matches('1') } else { above }
+            ),
+            None => term.to_owned(),
+        }
+    };
+    let exact = number.to_string().split(' ').map(term).collect::<Vec<_>>().join(" ");
     let text =
         if exact.chars().count() <= LONGEST_NUMBER { exact } else { format!("{:.6}…", number.to_f64()) };
     text.replace('-', "−")
@@ -95,4 +108,21 @@ pub(super) fn with_symbols(text: &str) -> String {
         _ => word.to_owned(),
     };
     text.split(' ').map(word).collect::<Vec<String>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_root_stands_above_the_bar() {
+        for (text, typeset) in [
+            ("(1 + 3*sqrt(3))/2", "1/2 + 3√3/2"),
+            ("-sqrt(2)/3", "−√2/3"),
+            ("11*sqrt(2)", "11√2"),
+            ("sqrt(5)", "√5"),
+        ] {
+            assert_eq!(number(&crate::parse_number(text).unwrap()), typeset);
+        }
+    }
 }
