@@ -47,7 +47,7 @@ pub enum ScenarioError {
 
 impl Scenario {
     /// The most parties in a scenario.
-    pub const MAX_PARTIES: usize = 100;
+    pub const MAX_PARTIES: usize = 1000;
     /// The most settings of one party.
     pub const MAX_SETTINGS: usize = 1000;
     /// The most outcomes of one setting.

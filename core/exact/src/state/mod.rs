@@ -78,7 +78,7 @@ impl State {
     /// The sum of the given kets, each a bit for every party.
     ///
     /// # Errors
-    /// If the kets differ in length or have more than 100 qubits, or if all amplitudes are 0.
+    /// If the kets differ in length or have more than 1,000 qubits, or if all amplitudes are 0.
     pub fn from_kets(kets: BTreeMap<Vec<bool>, Amplitude>) -> Result<Self, SpecError> {
         Self::from_digits(
             kets.into_iter().map(|(bits, value)| (bits.into_iter().map(u8::from).collect(), value)).collect(),
@@ -106,7 +106,7 @@ impl State {
     /// |0…0⟩ + |1…1⟩.
     ///
     /// # Errors
-    /// Unless there are from 1 to 100 qubits.
+    /// Unless there are from 1 to 1,000 qubits.
     pub fn ghz(qubits: usize) -> Result<Self, SpecError> {
         Self::of(qubits, Form::Ghz)
     }
@@ -114,7 +114,7 @@ impl State {
     /// Σₖ |k…k⟩ for qudits of one dimension.
     ///
     /// # Errors
-    /// Unless there are from 1 to 100 parties, with a dimension from 2 to 64.
+    /// Unless there are from 1 to 1,000 parties, with a dimension from 2 to 64.
     pub fn ghz_of_qudits(parties: usize, dimension: usize) -> Result<Self, SpecError> {
         Self::ghz(parties)?;
         Self::shaped(vec![dimension; parties], Form::Ghz)
@@ -131,7 +131,7 @@ impl State {
     /// The sum of all kets with so many ones. With a single one it is the W state.
     ///
     /// # Errors
-    /// Unless there are from 1 to 100 qubits, and no more excitations than qubits.
+    /// Unless there are from 1 to 1,000 qubits, and no more excitations than qubits.
     pub fn dicke(qubits: usize, excitations: usize) -> Result<Self, SpecError> {
         if excitations > qubits {
             return Err(SpecError::new(format!(
@@ -145,7 +145,7 @@ impl State {
     /// The graph state of a line.
     ///
     /// # Errors
-    /// Unless there are from 1 to 100 qubits.
+    /// Unless there are from 1 to 1,000 qubits.
     pub fn cluster(qubits: usize) -> Result<Self, SpecError> {
         Self::graph(qubits, (1..qubits).map(|party| (Party(party - 1), Party(party))))
     }
@@ -153,7 +153,7 @@ impl State {
     /// |+…+⟩ with a controlled Z on each edge.
     ///
     /// # Errors
-    /// If an edge is repeated, is a loop or leaves the graph, or unless there are from 1 to 100 qubits.
+    /// If an edge is repeated, is a loop or leaves the graph, or unless there are from 1 to 1,000 qubits.
     pub fn graph(qubits: usize, edges: impl IntoIterator<Item = (Party, Party)>) -> Result<Self, SpecError> {
         Self::of(qubits, Form::Ghz)?;
         let mut set = BTreeSet::new();
@@ -219,6 +219,12 @@ impl State {
     /// Whether every party holds a qubit.
     pub fn is_qubits(&self) -> bool {
         self.dimensions.iter().all(|&dimension| dimension == 2)
+    }
+
+    /// The edges, each with its smaller end first, if the state was given as a graph state.
+    pub fn edges(&self) -> Option<Vec<(Party, Party)>> {
+        let Form::Graph(edges) = &self.form else { return None };
+        Some(edges.iter().map(|&(low, high)| (Party(low), Party(high))).collect())
     }
 
     /// What stands between `|` and `>` in the ket of an index, for parties of these dimensions.
