@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use bellspec_exact::{Party, Scenario, Spec, SpecError, Surd};
+use bellspec_exact::{Scenario, Spec, SpecError, Surd};
 
 /// A family of specs with one parameter.
 #[derive(Clone, Copy, Debug)]
@@ -143,18 +143,16 @@ pub fn mabk(parties: usize) -> Result<Spec, FamilyError> {
 fn for_ghz(parties: usize, turned: bool, title: &str, source: &str) -> Result<Spec, FamilyError> {
     check_count(parties, "parties", Scenario::MAX_PARTIES)?;
     let signs = if turned { ["1", "1", "-1", "-1"] } else { ["1", "0", "-1", "0"] };
-    let entry = |order, twos: usize| if order == parties { signs[twos % 4] } else { "0" };
-    let rows = (1..=parties).map(|order| joined((0..=order).map(|twos| entry(order, twos).into()), ", "));
-    let axes = |party| if turned && party == 0 { "[(X - Y)/sqrt(2), (X + Y)/sqrt(2)]" } else { "[X, Y]" };
+    let row = (0..=parties).map(|twos| signs[twos % 4].into());
+    let axes = if turned { "A: [(X - Y)/sqrt(2), (X + Y)/sqrt(2)], rest: [X, Y]" } else { "[X, Y]" };
     Ok(Spec::parse(&format!(
         "// {title} for the GHZ state of {parties} qubits
          // Source: {source}
-         inequality: symmetric [{}] <= 2^{};
+         inequality: symmetric full [{}] <= 2^{};
          state: ghz({parties});
-         measurements: {};",
-        joined(rows, "; "),
+         measurements: {axes};",
+        joined(row, ", "),
         (parties + usize::from(turned)) / 2,
-        joined((0..parties).map(|party| format!("{}: {}", Party(party), axes(party))), ", ")
     ))?)
 }
 

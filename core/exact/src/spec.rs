@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::compiled::CompiledPrograms;
 use crate::language::operator::OperatorSum;
-use crate::language::{Span, counted};
+use crate::language::{Span, Syntax, counted};
 use crate::measurement::Form;
 use crate::{
     Expression, IndexMap, LocalBound, LocalBoundError, LocalModel, Measurement, Party, Scenario, SpecError,
@@ -196,16 +196,17 @@ impl Spec {
         self.edit(|parts| parts.description = description.trim().replace("\r\n", "\n").replace('\r', "\n"))
     }
 
-    /// The same less any target or measurements that are not written as those of qubits. A certificate of
-    /// version 1 needs neither, and its checkers cannot read them.
-    pub(crate) fn for_qubits(&self) -> Self {
+    /// The text for a certificate of version 1. It leaves out any target or measurements that are not written as
+    /// those of qubits: such a certificate needs neither, and its checkers cannot read them.
+    pub(crate) fn to_version_1_source(&self) -> String {
         let is_axis = |own: &Measurement| matches!(own.0, Form::Angle(_) | Form::Paulis(_));
         let has_qubits = self.state().is_none_or(State::is_qubits);
         let has_axes = self.measurements().is_none_or(|lists| lists.iter().flatten().all(is_axis));
-        self.clone().edit(|parts| {
+        let spec = self.clone().edit(|parts| {
             parts.state.take_if(|_| !has_qubits);
             parts.measurements.take_if(|_| !(has_qubits && has_axes));
-        })
+        });
+        spec.to_source_using(Syntax::Original)
     }
 
     pub(crate) fn with_written(self, written: Option<Arc<OperatorSum>>) -> Self {

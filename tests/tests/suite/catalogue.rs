@@ -118,7 +118,7 @@ fn families_extend_the_entries_and_attain_their_bounds() {
     }
     for name in [
         "mermin(1)",
-        "mermin(101)",
+        "mermin(1001)",
         "chained(2.5)",
         "cglmp(65)",
         "tilted-chsh(2)",

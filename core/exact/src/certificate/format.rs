@@ -164,7 +164,7 @@ impl Certificate {
         Self {
             format: FORMAT.into(),
             version: claim.version(),
-            spec: if claim.version() == 1 { spec.for_qubits().to_source() } else { spec.to_source() },
+            spec: if claim.version() == 1 { spec.to_version_1_source() } else { spec.to_source() },
             claim,
             symmetry,
             rows,

@@ -2,17 +2,21 @@
 //!
 //! The letters are a basis, so equal expressions have equal terms whatever notation they came from.
 //! An expression that no exchange of parties changes keeps one term for each orbit, which is what
-//! lets it have fifty parties.
+//! lets it have a thousand parties.
 
 mod symmetric;
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-pub(crate) use self::symmetric::symmetric_row;
+pub(crate) use self::symmetric::{check_row, row_settings};
 use crate::{Letter, Party, Scenario, ScenarioError, Surd};
+
+/// The most terms times parties that an expression is written out to.
+const MAX_ENTRIES: usize = 100_000_000;
 
 /// A product of letters: for each party its letter, or `None` for the identity.
 pub type Term = Vec<Option<Letter>>;
@@ -45,8 +49,16 @@ pub enum ExpressionError {
     #[error("a symmetric expression needs the same settings and outcomes at every party")]
     UnlikeParties,
     /// Too many terms to write out.
-    #[error("written out, the expression has {0} terms, and the limit is {limit}", limit = Expression::MAX_TERMS)]
+    #[error("written out, the expression has {count} terms, and the limit is {limit}", count = roughly(.0), limit = Expression::MAX_TERMS)]
     TooManyTerms(BigInt),
+    /// Too many terms to write out with an entry for each of so many parties.
+    #[error("written out, the expression has {terms} terms, and the limit for {parties} parties is {limit}", limit = MAX_ENTRIES / *.parties)]
+    TooWide {
+        /// The number of terms.
+        terms: usize,
+        /// The number of parties.
+        parties: usize,
+    },
     /// A row of the symmetric notation with the wrong length.
     #[error("row {row} of the symmetric notation holds the {row}-party correlators, so it needs {needed} coefficients, not {found}", needed = .row + 1)]
     SymmetricRow {
@@ -106,19 +118,23 @@ impl Expression {
 
     /// Every term with a coefficient other than 0, the constant included.
     pub fn expanded_terms(&self) -> Result<Vec<(Term, &Surd)>, ExpressionError> {
-        if !self.symmetric {
-            return Ok(self.terms.iter().map(|(term, value)| (term.clone(), value)).collect());
-        }
-        let count: BigInt = self.terms.keys().map(|term| arrangement_count(term)).sum();
-        if count > Self::MAX_TERMS.into() {
-            return Err(ExpressionError::TooManyTerms(count));
+        Ok(self.all_terms()?.into_iter().map(|(term, value)| (term.into_owned(), value)).collect())
+    }
+
+    /// The same as [`expanded_terms`](Self::expanded_terms), with no copy of a term that is stored.
+    #[doc(hidden)]
+    pub fn all_terms(&self) -> Result<Vec<(Cow<'_, Term>, &Surd)>, ExpressionError> {
+        if self.symmetric {
+            check_expansion(self.terms.keys().map(|term| arrangement_count(term)).sum(), &self.scenario)?;
         }
         let mut expanded = Vec::new();
-        for (orbit, value) in &self.terms {
-            let mut term = orbit.clone();
-            expanded.push((term.clone(), value));
-            while next_arrangement(&mut term) {
-                expanded.push((term.clone(), value));
+        for (stored, value) in &self.terms {
+            expanded.push((Cow::Borrowed(stored), value));
+            if self.symmetric {
+                let mut term = stored.clone();
+                while next_arrangement(&mut term) {
+                    expanded.push((Cow::Owned(term.clone()), value));
+                }
             }
         }
         Ok(expanded)
@@ -186,20 +202,41 @@ fn collect(
     scenario: &Scenario,
     terms: impl IntoIterator<Item = (Term, Surd)>,
 ) -> Result<BTreeMap<Term, Surd>, ExpressionError> {
-    let mut sums = BTreeMap::<Term, Surd>::new();
-    for (term, value) in terms {
+    let mut terms = Vec::from_iter(terms);
+    for (term, _) in &terms {
         if term.len() != scenario.party_count() {
             return Err(ExpressionError::TermLength { found: term.len(), parties: scenario.party_count() });
         }
-        for (party, letter) in scenario.parties().zip(&term) {
+        for (party, letter) in scenario.parties().zip(term) {
             if let Some(letter) = letter.filter(|&letter| !scenario.has_letter(party, letter)) {
                 return Err(ExpressionError::UnknownLetter(party, letter));
             }
         }
-        *sums.entry(term).or_default() += &value;
     }
-    sums.retain(|_, value| !value.is_zero());
-    Ok(sums)
+    // Wide terms are slow to compare, and they mostly come in order, which a sort notices.
+    terms.sort_by(|(first, _), (second, _)| first.cmp(second));
+    terms.dedup_by(|(term, value), (kept, sum)| {
+        let is_repeated = term == kept;
+        if is_repeated {
+            *sum += value;
+        }
+        is_repeated
+    });
+    Ok(terms.into_iter().filter(|(_, value)| !value.is_zero()).collect())
+}
+
+/// Whether so many terms of a scenario may be written out.
+pub(crate) fn check_expansion(count: BigInt, scenario: &Scenario) -> Result<(), ExpressionError> {
+    let parties = scenario.party_count();
+    match usize::try_from(&count).ok().filter(|&terms| terms <= Expression::MAX_TERMS) {
+        None => Err(ExpressionError::TooManyTerms(count)),
+        Some(terms) if terms * parties > MAX_ENTRIES => Err(ExpressionError::TooWide { terms, parties }),
+        Some(_) => Ok(()),
+    }
+}
+
+fn roughly(count: &BigInt) -> String {
+    if count.bits() <= 64 { count.to_string() } else { format!("at least 2^{}", count.bits() - 1) }
 }
 
 pub(crate) fn all_alike(scenario: &Scenario) -> bool {
@@ -224,9 +261,11 @@ pub(crate) fn sorted<T: Ord + Clone>(term: &[T]) -> Vec<T> {
 
 /// The number of distinct arrangements of a sorted list.
 pub(crate) fn arrangement_count<T: PartialEq>(sorted: &[T]) -> BigInt {
-    let (mut count, mut placed) = (BigInt::one(), 0usize);
-    for run in sorted.chunk_by(PartialEq::eq) {
-        for within in 1..=run.len() {
+    let mut runs: Vec<_> = sorted.chunk_by(PartialEq::eq).map(<[T]>::len).collect();
+    runs.sort_unstable();
+    let (mut count, mut placed) = (BigInt::one(), runs.pop().unwrap_or(0));
+    for run in runs {
+        for within in 1..=run {
             placed += 1;
             count = count * placed / within;
         }

@@ -3,6 +3,8 @@
 //! In `[α₁, α₂; α₁₁, α₁₂, α₂₂; ...]`, entry j (from 0) of row k multiplies the sum of all distinct
 //! k-party correlators in which j parties use setting 2.
 
+use num_traits::Zero;
+
 use crate::{Expression, ExpressionError, Letter, Scenario, ScenarioError, Setting, Surd, Term};
 
 impl Expression {
@@ -12,9 +14,8 @@ impl Expression {
         let mut orbits = Vec::new();
         for (order, row) in (1..).zip(rows) {
             check_row(order, row.len())?;
-            orbits.extend(
-                row.iter().enumerate().map(|(twos, value)| (orbit(rows.len(), order, twos), value.clone())),
-            );
+            let entries = row.iter().enumerate().filter(|(_, value)| !value.is_zero());
+            orbits.extend(entries.map(|(twos, value)| (orbit(rows.len(), order, twos), value.clone())));
         }
         Self::symmetric(scenario, orbits)
     }
@@ -32,33 +33,47 @@ impl Expression {
     /// The rows of the bracket notation, which leave out the constant term.
     pub(crate) fn symmetric_rows(&self) -> Option<Vec<Vec<Surd>>> {
         let parties = self.scenario().party_count();
-        let entry = |order, twos| self.coefficient(&orbit(parties, order, twos)).cloned().unwrap_or_default();
-        let row = |order| (0..=order).map(|twos| entry(order, twos)).collect();
-        self.fits_symmetric_notation().then(|| (1..=parties).map(row).collect())
+        self.fits_symmetric_notation().then(|| {
+            let mut rows: Vec<_> = (1..=parties).map(|order| vec![Surd::default(); order + 1]).collect();
+            for ((order, twos), value) in self.entries().filter(|((order, _), _)| *order > 0) {
+                rows[order - 1][twos] = value.clone();
+            }
+            rows
+        })
+    }
+
+    /// The last row of the bracket notation, which holds the correlators of all parties, if it is not all zeros.
+    pub(crate) fn full_row(&self) -> Option<Vec<Surd>> {
+        let parties = self.fits_symmetric_notation().then(|| self.scenario().party_count())?;
+        let mut row = None;
+        for ((_, twos), value) in self.entries().filter(|((order, _), _)| *order == parties) {
+            row.get_or_insert_with(|| vec![Surd::default(); parties + 1])[twos] = value.clone();
+        }
+        row
+    }
+
+    /// For an expression that fits the notation: each coefficient, with its row and its place in the row.
+    fn entries(&self) -> impl Iterator<Item = ((usize, usize), &Surd)> {
+        let from = |term: &Term, setting| {
+            term.len() - term.partition_point(|letter| *letter < Some(Letter::observable(Setting(setting))))
+        };
+        self.stored_terms().map(move |(term, value)| ((from(term, 0), from(term, 1)), value))
     }
 }
 
-fn check_row(row: usize, found: usize) -> Result<(), ExpressionError> {
+pub(crate) fn check_row(row: usize, found: usize) -> Result<(), ExpressionError> {
     if row > Scenario::MAX_PARTIES {
         return Err(ScenarioError::Parties(row).into());
     }
     if found == row + 1 { Ok(()) } else { Err(ExpressionError::SymmetricRow { row, found }) }
 }
 
-fn settings(order: usize, twos: usize) -> impl Iterator<Item = Setting> {
+/// The settings of the correlator that an entry of a row multiplies.
+pub(crate) fn row_settings(order: usize, twos: usize) -> impl Iterator<Item = Setting> {
     (0..order).map(move |place| Setting((place + twos >= order).into()))
 }
 
 fn orbit(parties: usize, order: usize, twos: usize) -> Term {
-    let letters = settings(order, twos).map(|setting| Some(Letter::observable(setting)));
+    let letters = row_settings(order, twos).map(|setting| Some(Letter::observable(setting)));
     std::iter::repeat_n(None, parties - order).chain(letters).collect()
-}
-
-/// The settings of the correlator that each entry of a row multiplies, if the row has the right length.
-pub(crate) fn symmetric_row(
-    order: usize,
-    length: usize,
-) -> Result<impl Iterator<Item = Vec<Setting>>, ExpressionError> {
-    check_row(order, length)?;
-    Ok((0..length).map(move |twos| settings(order, twos).collect()))
 }

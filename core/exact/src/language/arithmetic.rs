@@ -299,39 +299,4 @@ impl Parser<'_> {
         let outcome = self.count("an outcome", 0, Scenario::MAX_OUTCOMES - 1)?;
         Ok((party, Operator::Projector(setting, outcome as u8)))
     }
-
-    /// The part after `symmetric`: rows of coefficients, or terms in round brackets.
-    fn symmetric_sum(&mut self) -> Parsed<Formula> {
-        let mut sum = Formula::default();
-        if self.at('(') {
-            let inside = self.bracketed(Context::Inequality)?;
-            for (monomial, value) in inside.terms {
-                let Symbol::Product(factors) = monomial.symbol else {
-                    return Err(SpecError::new(
-                        "symmetric(...) takes products of observables, or probabilities",
-                    ));
-                };
-                let mut operators: Vec<_> = factors.into_iter().map(|(_, operator)| operator).collect();
-                operators.sort();
-                sum.add(Formula::term(Symbol::Orbit(operators), false, value), &mut self.meter)?;
-            }
-            return Ok(sum);
-        }
-        let start = self.span.start;
-        self.expect('[', "`[`, as in symmetric [0, 0; 1, 1, -1]")?;
-        let mut order = 0;
-        while order == 0 || (self.eat(';')? && !self.at(']')) {
-            order += 1;
-            let (row, span) = self.spanned(|parser| parser.list(Self::real_number))?;
-            let orbits = crate::expression::symmetric_row(order, row.len())
-                .map_err(|error| SpecError::at(span, error))?;
-            for (settings, value) in orbits.zip(row) {
-                let orbit = settings.into_iter().map(Operator::Observable).collect();
-                sum.add(Formula::term(Symbol::Orbit(orbit), false, value), &mut self.meter)?;
-            }
-        }
-        self.expect(']', "`,`, `;` or `]`")?;
-        self.symmetric_rows.push((order, self.since(start)));
-        Ok(sum)
-    }
 }

@@ -1,5 +1,6 @@
 //! From statements to a spec: the scenario that they imply, and the checks that span several of them.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use num_traits::Zero;
@@ -98,10 +99,11 @@ impl Parser<'_> {
     /// The smallest scenario that holds all that is mentioned and agrees with all that is stated.
     fn scenario(&self, all: &Statements, symmetric: bool) -> Parsed<Scenario> {
         let mut shape = Vec::new();
+        let last_of_all = self.mentions.keys().filter_map(|(_, operator)| operator.setting()).max();
         for party in (0..self.party_count(all, symmetric)?).map(Party) {
-            let own = self.mentions.keys().filter(|(owner, _)| symmetric || *owner == party);
-            let used = own.filter_map(|(_, operator)| operator.setting()).map(|s| usize::from(s.0) + 1).max();
-            let used = used.unwrap_or(1).max(if self.symmetric_rows.is_empty() { 1 } else { 2 });
+            let last = if symmetric { last_of_all } else { self.used_by(party).map(|(own, _)| own).max() };
+            let used = last.map_or(1, |last| usize::from(last.0) + 1);
+            let used = used.max(if self.symmetric_rows.is_empty() { 1 } else { 2 });
             let settings =
                 all.settings.as_ref().and_then(|(stated, _)| stated.of(party)).map(|entry| entry.0);
             shape.push(match all.outcomes.as_ref().and_then(|(stated, _)| stated.of(party)) {
@@ -118,6 +120,12 @@ impl Parser<'_> {
             });
         }
         Scenario::new(&shape).map_err(SpecError::new)
+    }
+
+    /// The setting and the place of each of a party's mentions.
+    fn used_by(&self, party: Party) -> impl Iterator<Item = (Setting, &Span)> {
+        let own = self.mentions.range((party, Operator::Identity)..(Party(party.0 + 1), Operator::Identity));
+        own.filter_map(|((_, operator), span)| Some((operator.setting()?, span)))
     }
 
     fn party_count(&self, all: &Statements, symmetric: bool) -> Parsed<usize> {
@@ -179,9 +187,7 @@ impl Parser<'_> {
             {
                 continue;
             }
-            let own = self.mentions.iter().filter(|((owner, _), _)| *owner == party);
-            let used: Vec<_> =
-                own.filter_map(|((_, operator), span)| Some((operator.setting()?, span))).collect();
+            let used: Vec<_> = self.used_by(party).collect();
             let present: BTreeSet<_> = used.iter().map(|(setting, _)| *setting).collect();
             let gap = scenario.settings(party).find(|setting| !present.contains(setting));
             if let (Some(gap), Some((last, span))) = (gap, used.iter().max_by_key(|(setting, _)| *setting)) {
@@ -215,24 +221,34 @@ impl Parser<'_> {
                 return Err(no_such_party(Party(rows - 1), parties, &span));
             }
         }
-        let mut sum = OperatorSum::default();
+        if let Some((own, span)) = self.full_rows.drain(..).find(|(own, _)| *own != parties) {
+            let (parties, needed, found) = (counted(parties, "party"), parties + 1, own + 1);
+            let message =
+                format!("for {parties}, symmetric full [...] needs {needed} coefficients, not {found}");
+            return Err(SpecError::at(span, message));
+        }
+        let (mut products, mut orbits) = (Vec::new(), Vec::new());
         for (monomial, value) in formula.terms.into_iter().filter(|(_, value)| !value.is_zero()) {
             self.meter.spend(parties as u64 / 16)?;
-            let mut term = vec![Operator::Identity; parties];
             match monomial.symbol {
-                Symbol::Orbit(operators) => {
-                    term[..operators.len()].copy_from_slice(&operators);
-                    sum.orbits.insert(term, value);
-                    continue;
+                Symbol::Orbit(mut operators) => {
+                    operators.resize(parties, Operator::Identity);
+                    orbits.push((operators, value));
                 }
-                Symbol::Product(factors) => {
-                    factors.into_iter().for_each(|(party, operator)| term[party.0] = operator)
-                }
-                _ => {}
+                Symbol::Product(factors) => products.push((factors, value)),
+                _ => products.push((Vec::new(), value)),
             }
-            sum.products.insert(term, value);
         }
-        Ok(sum)
+        // This is the order of the map. It is far quicker to find before the identities are filled in.
+        products.sort_by_cached_key(|(factors, _)| {
+            Vec::from_iter(factors.iter().map(|&(party, operator)| (Reverse(party), operator)))
+        });
+        let filled = products.into_iter().map(|(factors, value)| {
+            let mut product = vec![Operator::Identity; parties];
+            factors.into_iter().for_each(|(party, operator)| product[party.0] = operator);
+            (product, value)
+        });
+        Ok(OperatorSum { products: filled.collect(), orbits: orbits.into_iter().collect() })
     }
 }
 

@@ -16,6 +16,8 @@ pub(super) const MAX_DIGITS: usize = 20_000;
 pub(super) const MAX_POWER: usize = 1000;
 /// The most side constraints.
 pub(super) const MAX_CONSTRAINTS: usize = 10_000;
+/// The most factors in all terms of one `symmetric [...]`.
+pub(super) const MAX_FACTORS: usize = 32_000_000;
 /// The longest numerator or denominator that arithmetic may produce.
 const MAX_BITS: u64 = 8192;
 /// The same in a text that is long enough to write it out.

@@ -16,6 +16,7 @@ mod parser;
 mod print;
 mod prose;
 mod statements;
+mod symmetric;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -24,6 +25,7 @@ pub(crate) use error::{Span, counted};
 pub use error::{SpecError, SpecWarning};
 pub(crate) use limits::Meter;
 pub use limits::{Budget, MAX_SPEC_BYTES};
+pub(crate) use print::Syntax;
 
 use crate::{BareTarget, Constraint, Expression, Measurement, Scenario, Spec, State, Surd};
 use arithmetic::Context;

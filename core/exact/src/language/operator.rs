@@ -104,8 +104,11 @@ impl Operator {
 impl OperatorSum {
     /// The sum, if it holds a probability. Any other is as its letters say.
     pub fn if_it_has_events(&self) -> Option<Arc<Self>> {
-        let mut factors = self.products.keys().chain(self.orbits.keys()).flatten();
-        factors.any(|factor| matches!(factor, Operator::Projector(..))).then(|| Arc::new(self.clone()))
+        self.products
+            .keys()
+            .chain(self.orbits.keys())
+            .any(|product| has_events(product))
+            .then(|| Arc::new(self.clone()))
     }
 
     /// The expression, for operators that the scenario is known to have.
@@ -133,13 +136,21 @@ impl OperatorSum {
     }
 }
 
+fn has_events(product: &[Operator]) -> bool {
+    product.iter().any(|factor| matches!(factor, Operator::Projector(..)))
+}
+
 fn in_letters(
     products: Products,
     scenario: &Scenario,
     meter: &mut Meter,
 ) -> Result<Vec<(Term, Surd)>, SpecError> {
-    let letters =
-        substitute(products, scenario, meter, |operator, party| operator.in_letters(scenario, party))?;
+    let letters = match products.keys().any(|product| has_events(product)) {
+        true => {
+            substitute(products, scenario, meter, |operator, party| operator.in_letters(scenario, party))?
+        }
+        false => products,
+    };
     Ok(letters
         .into_iter()
         .map(|(term, value)| (term.into_iter().map(Operator::letter).collect(), value))
@@ -154,7 +165,7 @@ fn orbits_in_letters(
 ) -> Result<Vec<(Term, Surd)>, SpecError> {
     let mut terms = Vec::new();
     for (orbit, value) in orbits {
-        if orbit.iter().all(|operator| !matches!(operator, Operator::Projector(..))) {
+        if !has_events(&orbit) {
             terms.push((orbit.into_iter().map(Operator::letter).collect(), value));
             continue;
         }
@@ -214,8 +225,8 @@ pub(crate) fn product_text(product: &[Operator]) -> String {
 /// Sorts products as papers list them: by the number of parties, the parties, their settings and their
 /// outcomes, with the constant last.
 pub(crate) fn reading_order(product: &[Operator]) -> impl Ord + use<> {
-    let active = || product.iter().enumerate().filter(|(_, operator)| **operator != Operator::Identity);
-    let parties: Vec<_> = active().map(|(party, _)| party).collect();
-    let settings: Vec<_> = active().map(|(_, operator)| operator.setting()).collect();
-    (parties.is_empty(), parties.len(), parties, settings, product.to_vec())
+    let active = product.iter().copied().enumerate().filter(|(_, operator)| *operator != Operator::Identity);
+    let (parties, operators): (Vec<_>, Vec<_>) = active.unzip();
+    let settings: Vec<_> = operators.iter().map(|operator| operator.setting()).collect();
+    (parties.is_empty(), parties.len(), parties, settings, operators)
 }

@@ -24,6 +24,8 @@ pub(super) struct Parser<'a> {
     pub mentions: BTreeMap<(Party, Operator), Span>,
     /// The number of rows of each `symmetric [...]`.
     pub symmetric_rows: Vec<(usize, Span)>,
+    /// The number of parties of each `symmetric full [...]`.
+    pub full_rows: Vec<(usize, Span)>,
     /// The first place like `2E1`, which could have been meant as a power of ten.
     pub number_before_e: Option<Span>,
     /// Whether party E also stands where it cannot be a power of ten.
@@ -51,6 +53,7 @@ impl<'a> Parser<'a> {
             roots: BTreeMap::new(),
             mentions: BTreeMap::new(),
             symmetric_rows: Vec::new(),
+            full_rows: Vec::new(),
             number_before_e: None,
             plain_e: false,
             lexer,
@@ -97,6 +100,14 @@ impl<'a> Parser<'a> {
 
     pub fn eat(&mut self, mark: char) -> Parsed<bool> {
         let found = self.at(mark);
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
+    pub fn eat_name(&mut self, name: &str) -> Parsed<bool> {
+        let found = matches!(&self.token, Token::Name(own) if own == name);
         if found {
             self.advance()?;
         }

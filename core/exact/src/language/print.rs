@@ -1,5 +1,6 @@
 //! Specs back to text that parses to an equal spec.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use num_traits::One;
@@ -8,28 +9,60 @@ use super::lines::lines;
 use super::operator::{Operator, product_text, reading_order};
 use crate::expression::all_alike;
 use crate::surd::signed_sum;
-use crate::{Constraint, Expression, Party, Relation, Scenario, Sense, Spec, Surd};
+use crate::{Constraint, Expression, Party, Relation, Scenario, Sense, Spec, State, Surd, Term};
 
 /// Up to this many parties, a symmetric expression outside the bracket notation is written out.
 const MOST_PARTIES_WRITTEN_OUT: usize = 2;
+/// Up to this many parties, the rows of the bracket notation are short, and each party's entry is listed.
+const FEW_PARTIES: usize = 12;
 /// The width at which a long sum goes on to a new line.
 const LINE_WIDTH: usize = 100;
+
+/// How much of the language a text uses.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Syntax {
+    /// What every checker of version-1 certificates reads.
+    Original,
+    /// Also `symmetric full [...]`, `rest:` and the names of lattices.
+    Compact,
+}
+
+impl Syntax {
+    /// The most parties that those checkers read.
+    pub const ORIGINAL_PARTIES: usize = 100;
+}
 
 impl Spec {
     /// The spec as the text of a `.bell` file, which parses back to an equal spec.
     pub fn to_source(&self) -> String {
-        self.source_with(&self.expression().to_string())
+        self.to_source_using(self.syntax())
+    }
+
+    pub(crate) fn to_source_using(&self, syntax: Syntax) -> String {
+        self.source_with(&self.expression().text(syntax), syntax)
+    }
+
+    /// The original syntax, unless the spec is past it anyway.
+    pub(crate) fn syntax(&self) -> Syntax {
+        let is_wide = self.scenario().party_count() > Syntax::ORIGINAL_PARTIES;
+        if is_wide || self.state().is_some_and(State::has_newer_name) {
+            Syntax::Compact
+        } else {
+            Syntax::Original
+        }
     }
 
     /// The text of the spec, with its expression already written.
-    pub(crate) fn source_with(&self, expression: &str) -> String {
-        let mut statements = scenario_statements(self);
+    pub(crate) fn source_with(&self, expression: &str, syntax: Syntax) -> String {
+        let mut statements = scenario_statements(self, syntax);
         statements.push(match (self.declared_bound(), self.sense()) {
             (Some(bound), sense) => format!("inequality: {expression} {} {bound}", sense.relation()),
             (None, Sense::Maximise) => format!("inequality: {expression}"),
             (None, Sense::Minimise) => format!("minimise: {expression}"),
         });
-        statements.extend(self.constraints().iter().map(|constraint| format!("given: {constraint}")));
+        statements.extend(
+            self.constraints().iter().map(|constraint| format!("given: {}", constraint.text(syntax))),
+        );
         let description = Some(self.description()).filter(|text| !text.is_empty());
         let comments = description
             .into_iter()
@@ -37,26 +70,31 @@ impl Spec {
             .map(|line| format!("// {line}").trim_end().to_owned() + "\n");
         comments
             .chain(statements.iter().map(|statement| wrapped(statement) + ";\n"))
-            .chain([self.target_source()])
+            .chain([self.target_source_using(syntax)])
             .collect()
     }
 
     /// The statements `state` and `measurements`, as far as the spec has them.
     #[doc(hidden)]
     pub fn target_source(&self) -> String {
-        let state = self.state().map(|state| format!("state: {state}"));
+        self.target_source_using(self.syntax())
+    }
+
+    fn target_source_using(&self, syntax: Syntax) -> String {
+        let state = self.state().map(|state| match syntax {
+            Syntax::Original => format!("state: {state:#}"),
+            Syntax::Compact => format!("state: {state}"),
+        });
         let measurements = self.measurements().map(|lists| {
-            format!(
-                "measurements: {}",
-                per_party(lists.iter().map(|list| format!("[{}]", joined(list, ", "))))
-            )
+            let lists = lists.iter().map(|list| format!("[{}]", joined(list, ", ")));
+            format!("measurements: {}", per_party(lists, syntax))
         });
         state.iter().chain(&measurements).map(|statement| wrapped(statement) + ";\n").collect()
     }
 }
 
 /// `parties`, `settings` and `outcomes`, as far as the terms alone would not give the scenario back.
-fn scenario_statements(spec: &Spec) -> Vec<String> {
+fn scenario_statements(spec: &Spec, syntax: Syntax) -> Vec<String> {
     let (expression, scenario) = (spec.expression(), spec.scenario());
     let shape = scenario.shape();
     let mut statements = Vec::new();
@@ -77,7 +115,7 @@ fn scenario_statements(spec: &Spec) -> Vec<String> {
     if used.iter().flatten().any(|used| !used) {
         statements.push(format!(
             "settings: {}",
-            per_party(shape.iter().map(|settings| settings.len().to_string()))
+            per_party(shape.iter().map(|settings| settings.len().to_string()), syntax)
         ));
     }
     if !scenario.is_binary() {
@@ -85,25 +123,35 @@ fn scenario_statements(spec: &Spec) -> Vec<String> {
             true => counts[0].to_string(),
             false => format!("[{}]", joined(counts, ", ")),
         });
-        statements.push(format!("outcomes: {}", per_party(outcomes)));
+        statements.push(format!("outcomes: {}", per_party(outcomes, syntax)));
     }
     statements
 }
 
-fn per_party(entries: impl Iterator<Item = String>) -> String {
+fn per_party(entries: impl Iterator<Item = String>, syntax: Syntax) -> String {
     let entries: Vec<_> = entries.collect();
-    if entries.iter().all(|entry| *entry == entries[0]) {
+    let mut counts = BTreeMap::<_, usize>::new();
+    entries.iter().for_each(|entry| *counts.entry(entry).or_default() += 1);
+    if counts.len() == 1 {
         return entries[0].clone();
     }
-    joined(entries.iter().enumerate().map(|(party, entry)| format!("{}: {entry}", Party(party))), ", ")
+    let commonest = counts.into_iter().max_by_key(|(_, count)| *count);
+    let rest = commonest
+        .filter(|(_, count)| syntax == Syntax::Compact && *count > FEW_PARTIES)
+        .map(|(entry, _)| entry);
+    let named = (0..).map(Party).zip(&entries).filter(|(_, entry)| Some(*entry) != rest);
+    let named = named.map(|(party, entry)| format!("{party}: {entry}"));
+    joined(named.chain(rest.map(|entry| format!("rest: {entry}"))), ", ")
 }
 
 fn joined<T: fmt::Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
-/// Breaks a long statement after a row or a vector, or before a sign outside round brackets or after a ket.
+/// Breaks a long statement after a row, a vector or an item of a long list, or before a sign outside round brackets
+/// or after a ket.
 fn wrapped(statement: &str) -> String {
+    let is_list = statement.starts_with("state: graph(") || statement.contains("symmetric full [");
     let mut pieces = vec![String::new()];
     let (mut round, mut square) = (0usize, 0usize);
     for word in statement.split(' ') {
@@ -115,7 +163,9 @@ fn wrapped(statement: &str) -> String {
         let in_short_vector =
             square > 0 && pieces.last().is_some_and(|piece| piece.len() < 2 * LINE_WIDTH / 3);
         let after_ket = after_ket && !in_short_vector;
+        let after_item = is_list && pieces.last().is_some_and(|piece| piece.ends_with(','));
         if after_row
+            || after_item
             || after_vector
             || word.starts_with("basis(")
             || ((after_ket || round + square == 0) && matches!(word, "+" | "-"))
@@ -150,7 +200,7 @@ fn uses_rows(expression: &Expression) -> bool {
     let parties = expression.scenario().party_count();
     uses_orbits(expression)
         && expression.fits_symmetric_notation()
-        && parties <= 12.max(expression.stored_terms().len())
+        && parties <= FEW_PARTIES.max(expression.stored_terms().len())
 }
 
 impl Expression {
@@ -159,37 +209,71 @@ impl Expression {
         let rows = format!("symmetric [{}]", joined(rows.iter().map(|row| joined(row, ", ")), "; "));
         signed_sum([(&Surd::one(), rows), (&self.constant(), String::new())])
     }
+
+    /// `symmetric full [...]` for the expression's last row, and its other terms.
+    pub(crate) fn full_text(&self, row: &[Surd]) -> String {
+        let (one, others) = (Surd::one(), self.stored_terms().filter(|(term, _)| term[0].is_none()));
+        let full = (&one, format!("symmetric full [{}]", joined(row, ", ")));
+        signed_sum([full].into_iter().chain(self.term_texts(others, true)))
+    }
+
+    fn text(&self, syntax: Syntax) -> String {
+        let parties = self.scenario().party_count();
+        let has_few_others = || self.stored_terms().filter(|(term, _)| term[0].is_none()).count() < parties;
+        let compact = syntax == Syntax::Compact && parties > FEW_PARTIES;
+        if let Some(row) = self.full_row().filter(|_| compact && has_few_others()) {
+            return self.full_text(&row);
+        }
+        if let Some(rows) = uses_rows(self).then(|| self.symmetric_rows()).flatten() {
+            return self.bracket_text(&rows);
+        }
+        signed_sum(match (!uses_orbits(self)).then(|| self.all_terms().ok()).flatten() {
+            Some(terms) => self.term_texts(terms.iter().map(|(term, value)| (&**term, *value)), false),
+            None => self.term_texts(self.stored_terms(), true),
+        })
+    }
+
+    /// Each coefficient with the text of its term, or of the term's orbit, in reading order.
+    fn term_texts<'a, 'b>(
+        &self,
+        terms: impl Iterator<Item = (&'b Term, &'a Surd)>,
+        as_orbits: bool,
+    ) -> Vec<(&'a Surd, String)> {
+        let placed = terms.map(|(term, value)| {
+            let mut product = Operator::of_term(self.scenario(), term);
+            if as_orbits {
+                product.retain(|&operator| operator != Operator::Identity);
+            }
+            let text = match product_text(&product) {
+                text if as_orbits && !text.is_empty() => format!("symmetric({text})"),
+                text => text,
+            };
+            (reading_order(&product), (value, text))
+        });
+        BTreeMap::from_iter(placed).into_values().collect()
+    }
 }
 
 /// Prints the expression in the spec language.
 impl fmt::Display for Expression {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(rows) = self.symmetric_rows().filter(|_| uses_rows(self)) {
-            return out.write_str(&self.bracket_text(&rows));
-        }
-        let operators = |term: &[_]| Operator::of_term(self.scenario(), term);
-        let mut terms: Vec<_> = match self.expanded_terms().ok().filter(|_| !uses_orbits(self)) {
-            Some(terms) => terms.into_iter().map(|(term, value)| (operators(&term), value, false)).collect(),
-            None => self.stored_terms().map(|(term, value)| (operators(term), value, true)).collect(),
+        out.write_str(&self.text(Syntax::Compact))
+    }
+}
+
+impl Constraint {
+    fn text(&self, syntax: Syntax) -> String {
+        let relation = match self.relation {
+            Relation::Zero => "=",
+            Relation::NonNegative => ">=",
         };
-        for (term, ..) in terms.iter_mut().filter(|(.., orbit)| *orbit) {
-            term.retain(|&operator| operator != Operator::Identity);
-        }
-        terms.sort_by_cached_key(|(term, ..)| reading_order(term));
-        out.write_str(&signed_sum(terms.iter().map(|(term, value, orbit)| match product_text(term) {
-            text if *orbit && !text.is_empty() => (*value, format!("symmetric({text})")),
-            text => (*value, text),
-        })))
+        format!("{} {relation} 0", self.expression.text(syntax))
     }
 }
 
 impl fmt::Display for Constraint {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let relation = match self.relation {
-            Relation::Zero => "=",
-            Relation::NonNegative => ">=",
-        };
-        write!(out, "{} {relation} 0", self.expression)
+        out.write_str(&self.text(Syntax::Compact))
     }
 }
 
@@ -206,7 +290,8 @@ impl fmt::Display for Scenario {
                 shape[0][0]
             );
         }
-        let lists = per_party(shape.iter().map(|counts| format!("[{}]", joined(counts, ", "))));
+        let lists =
+            per_party(shape.iter().map(|counts| format!("[{}]", joined(counts, ", "))), Syntax::Compact);
         write!(out, ", with the outcomes of each setting {lists}")
     }
 }

@@ -25,23 +25,23 @@ pub(super) struct Inequality {
     pub bound: Option<(Surd, Span)>,
 }
 
-/// One entry for all parties, or one for each party that is named.
+/// One entry for all parties, or one for each party that is named and perhaps one for the rest.
 pub(super) enum PerParty<T> {
     All((T, Span)),
-    Each(BTreeMap<Party, (T, Span)>),
+    Each(BTreeMap<Party, (T, Span)>, Option<(T, Span)>),
 }
 
 impl<T> PerParty<T> {
     pub fn of(&self, party: Party) -> Option<&(T, Span)> {
         match self {
             Self::All(entry) => Some(entry),
-            Self::Each(entries) => entries.get(&party),
+            Self::Each(entries, rest) => entries.get(&party).or(rest.as_ref()),
         }
     }
 
     /// The parties that are named, each with the place of its entry.
     pub fn named(&self) -> Vec<(Party, Span)> {
-        let Self::Each(entries) = self else { return Vec::new() };
+        let Self::Each(entries, _) = self else { return Vec::new() };
         entries.iter().map(|(&party, (_, span))| (party, span.clone())).collect()
     }
 }
@@ -186,16 +186,22 @@ impl Parser<'_> {
             if !parser.at_label() {
                 return Ok(PerParty::All(parser.spanned(entry)?));
             }
-            let mut entries = BTreeMap::new();
+            let (mut entries, mut rest) = (BTreeMap::new(), None);
             parser.list(|parser| {
-                let (party, span) = parser.spanned(Self::party)?;
+                let label = |parser: &mut Self| match parser.eat_name("rest")? {
+                    true => Ok(None),
+                    false => parser.party().map(Some),
+                };
+                let (party, span) = parser.spanned(label)?;
                 parser.expect(':', "`:`")?;
-                match entries.insert(party, parser.spanned(entry)?) {
-                    Some(_) => Err(SpecError::at(span, format!("party {party} is listed twice"))),
-                    None => Ok(()),
-                }
+                let entry = parser.spanned(entry)?;
+                let repeated = match party {
+                    Some(party) => entries.insert(party, entry).map(|_| format!("party {party}")),
+                    None => rest.replace(entry).map(|_| "`rest`".into()),
+                };
+                repeated.map_or(Ok(()), |name| Err(SpecError::at(span, format!("{name} is listed twice"))))
             })?;
-            Ok(PerParty::Each(entries))
+            Ok(PerParty::Each(entries, rest))
         })?;
         Ok(place.replace(entries).is_some())
     }

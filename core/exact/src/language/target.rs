@@ -36,6 +36,12 @@ impl Parser<'_> {
             State::graph(qubits, paths.iter().flat_map(|path| path.windows(2).map(|edge| (edge[0], edge[1]))))
         } else if family == "antisymmetric" {
             State::antisymmetric(self.count("the number of parties", 2, State::MAX_DIMENSION)?)
+        } else if family == "grid" {
+            let (rows, columns) = self.rows_of("columns", "grid(7, 7)")?;
+            State::grid(rows, columns)
+        } else if family == "heavy_hex" {
+            let (rows, hexagons) = self.rows_of("hexagons in a row", "heavy_hex(6, 3)")?;
+            State::heavy_hex(rows, hexagons)
         } else {
             let qubits = self.count("the number of qubits", 1, Scenario::MAX_PARTIES)?;
             match family {
@@ -43,6 +49,7 @@ impl Parser<'_> {
                 "ghz" => State::ghz(qubits),
                 "w" => State::dicke(qubits, 1),
                 "cluster" => State::cluster(qubits),
+                "ring" => State::ring(qubits),
                 _ => {
                     self.expect(',', "`,` and the number of excitations, as in dicke(4, 2)")?;
                     State::dicke(qubits, self.count("the number of excitations", 0, qubits)?)
@@ -51,6 +58,13 @@ impl Parser<'_> {
         };
         self.expect(')', "`)`")?;
         state
+    }
+
+    /// The number of rows of a lattice, and then that of its `items`.
+    fn rows_of(&mut self, items: &str, example: &str) -> Parsed<(usize, usize)> {
+        let rows = self.count("the number of rows", 1, Scenario::MAX_PARTIES)?;
+        self.expect(',', &format!("`,` and the number of {items}, as in {example}"))?;
+        Ok((rows, self.count(&format!("the number of {items}"), 1, Scenario::MAX_PARTIES)?))
     }
 
     /// `A-B`, `A-B-C`, or a party on its own.
@@ -83,14 +97,6 @@ impl Parser<'_> {
         let found = self.eat_name(name)?;
         if found {
             self.expect('(', &format!("`(` after `{name}`"))?;
-        }
-        Ok(found)
-    }
-
-    fn eat_name(&mut self, name: &str) -> Parsed<bool> {
-        let found = matches!(&self.token, Token::Name(own) if own == name);
-        if found {
-            self.advance()?;
         }
         Ok(found)
     }

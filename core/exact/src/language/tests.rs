@@ -192,3 +192,57 @@ fn the_other_circular_functions_are_exact_where_they_can_be() {
     assert!(parse_angle("atan(1e30)").unwrap() < number("1/2"));
     assert!(parse_angle("acos(2)").is_err());
 }
+
+#[test]
+fn a_full_row_is_the_last_row_of_the_brackets() {
+    let parsed = |text: &str| Spec::parse(&format!("maximise: {text}"));
+    assert_eq!(parsed("symmetric full [1, 0, -1, 0]"), parsed("A1*B1*C1 - A1*B2*C2 - A2*B1*C2 - A2*B2*C1"));
+    assert_eq!(parsed("2*symmetric full [1, 2, 3] + symmetric [4, 5]"), parsed("symmetric [4, 5; 2, 4, 6]"));
+    for (text, cause) in [
+        ("symmetric [1, 0, -1, 0]", "needs 2 coefficients"),
+        ("symmetric full [1]", "n + 1 coefficients"),
+        ("symmetric full [0, 0; 1, 1, -1]", "only one row"),
+        ("symmetric full [1, 0, -1]; parties: 3", "needs 4 coefficients, not 3"),
+        ("symmetric full [1, 0, -1, 0] + symmetric full [1, 1, 1]", "needs 4 coefficients, not 3"),
+        ("A1*B1; measurements: rest: [X], rest: [Y]", "listed twice"),
+    ] {
+        assert!(parsed(text).unwrap_err().to_string().contains(cause), "{text}");
+    }
+}
+
+#[test]
+fn the_compact_syntax_is_printed_only_past_the_original_one() {
+    let spec = |parties: usize, state: &str| {
+        let row: Vec<_> = (0..=parties).map(|twos| ["1", "0", "-1", "0"][twos % 4]).collect();
+        Spec::parse(&format!(
+            "maximise: symmetric full [{}] + 3*symmetric(A1*B2) - 1; given: symmetric(A2) >= 0;
+             state: {state}({parties}); measurements: B: [Y, X], rest: [X, Y]",
+            row.join(", ")
+        ))
+        .unwrap()
+    };
+    let newer = |text: String| ["full", "rest", "ring"].map(|word| text.contains(word));
+    assert_eq!(newer(spec(100, "ghz").to_source()), [false; 3]);
+    assert_eq!(newer(spec(20, "ring").to_source()), [true; 3]);
+    assert_eq!(newer(spec(20, "ring").to_version_1_source()), [false; 3]);
+    assert_eq!(Spec::parse(&spec(20, "ring").to_version_1_source()), Ok(spec(20, "ring")));
+    let wide = spec(1000, "ghz");
+    assert!(wide.to_source().len() < 5000 && wide.to_source().lines().all(|line| line.len() <= 101));
+    assert_eq!(wide.measurements().unwrap()[999][1].to_string(), "Y");
+    [wide, spec(100, "ghz"), spec(101, "ring")].iter().for_each(reads_back);
+}
+
+#[test]
+fn a_thousand_parties_read_back_or_are_refused() {
+    let term = |first: usize| {
+        (0..6).map(|k| format!("{}{}", crate::Party((first + k) % 1000), 1 + k % 2)).collect::<Vec<_>>()
+    };
+    let terms: Vec<_> =
+        (0..1000).map(|first| format!("sqrt({})*{}", 1 + first % 3, term(first).join("*"))).collect();
+    let spec = Spec::parse(&format!("maximise: {}; state: ring(1000)", terms.join(" - "))).unwrap();
+    assert_eq!(spec.expression().stored_terms().len(), 1000);
+    reads_back(&spec);
+    let pairs = Spec::parse("parties: 1000; maximise: symmetric(A1*B1)").unwrap();
+    assert!(pairs.expression().expanded_terms().unwrap_err().to_string().contains("limit for 1000 parties"));
+    reads_back(&pairs);
+}

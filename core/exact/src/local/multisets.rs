@@ -20,7 +20,7 @@ const MAX_MONOMIALS: f64 = 2e5;
 const STEPS_PER_ADDITION: f64 = 4.0;
 
 /// A monomial as its letters with their powers, in the order of the letters.
-type Powers = Vec<(Letter, u8)>;
+type Powers = Vec<(Letter, u16)>;
 
 /// Monomials by increasing degree, with every divisor of each.
 pub(super) struct Monomials {
@@ -90,7 +90,7 @@ impl Monomials {
 }
 
 fn powers(orbit: &Term) -> Powers {
-    orbit.chunk_by(PartialEq::eq).filter_map(|run| Some((run[0]?, run.len() as u8))).collect()
+    orbit.chunk_by(PartialEq::eq).filter_map(|run| Some((run[0]?, run.len() as u16))).collect()
 }
 
 fn divisors(monomial: &Powers) -> impl Iterator<Item = (Letter, Powers)> {

@@ -17,7 +17,10 @@ impl Spec {
         let terms = match notation {
             Notation::Symmetric => {
                 let row = |row: &Vec<Surd>| row.iter().map(number).collect::<Vec<_>>().join(r",\ ");
-                let rows: Vec<_> = expression.required_symmetric_rows()?.iter().map(row).collect();
+                let rows: Vec<_> = match expression.lone_wide_row() {
+                    Some(last) => vec![r"0,\ 0".into(), r"\dots".into(), row(&last)],
+                    None => expression.required_symmetric_rows()?.iter().map(row).collect(),
+                };
                 let bracket = format!(r"\left[ {} \right]", rows.join(r";\ "));
                 vec![(bracket, Surd::one()), (String::new(), expression.constant())]
             }

@@ -10,10 +10,10 @@ use std::str::FromStr;
 pub use probability::Event;
 pub use written::Written;
 
-use crate::language::Meter;
 use crate::language::operator::{Operator, product_text};
+use crate::language::{Meter, Syntax};
 use crate::surd::signed_sum;
-use crate::{Budget, Expression, Spec, SpecError, Surd};
+use crate::{Budget, Expression, Spec, SpecError, Surd, Term};
 
 /// A way to write a Bell expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -74,6 +74,9 @@ impl Expression {
     /// If the notation cannot state the expression, or if it would have too many terms.
     pub fn to_text(&self, notation: Notation) -> Result<String, SpecError> {
         if notation == Notation::Symmetric {
+            if let Some(row) = self.lone_wide_row() {
+                return Ok(self.full_text(&row));
+            }
             return Ok(self.bracket_text(&self.required_symmetric_rows()?));
         }
         Ok(signed_sum(self.terms_in(notation)?.iter().map(|(product, value)| (value, product_text(product)))))
@@ -93,6 +96,14 @@ impl Expression {
         products.map(probability::in_reading_order).map_err(refusal)
     }
 
+    /// The last row of the bracket notation, if there are too many others to write and they are all zeros.
+    fn lone_wide_row(&self) -> Option<Vec<Surd>> {
+        let is_full_or_constant =
+            |term: &Term| term.first().map(Option::is_some) == term.last().map(Option::is_some);
+        let is_wide = self.scenario().party_count() > Syntax::ORIGINAL_PARTIES;
+        self.full_row().filter(|_| is_wide && self.stored_terms().all(|(term, _)| is_full_or_constant(term)))
+    }
+
     fn required_symmetric_rows(&self) -> Result<Vec<Vec<Surd>>, SpecError> {
         self.symmetric_rows().ok_or_else(|| {
             SpecError::new(
@@ -109,6 +120,6 @@ impl Spec {
     /// # Errors
     /// As [`Expression::to_text`].
     pub fn to_source_in(&self, notation: Notation) -> Result<String, SpecError> {
-        Ok(self.source_with(&self.expression().to_text(notation)?))
+        Ok(self.source_with(&self.expression().to_text(notation)?, self.syntax()))
     }
 }

@@ -65,7 +65,7 @@ impl Expression {
     }
 
     pub(super) fn letter_products(&self, meter: &mut Meter) -> Result<Products, SpecError> {
-        let terms = self.expanded_terms().map_err(SpecError::new)?;
+        let terms = self.all_terms().map_err(SpecError::new)?;
         meter.spend((terms.len() * (2 + self.scenario().party_count() / 4)) as u64)?;
         Ok(terms
             .into_iter()

@@ -8,7 +8,7 @@ use std::fmt;
 use num_traits::Zero;
 
 use super::probability::{from_operators, in_reading_order};
-use crate::expression::{arrangement_count, next_arrangement, sorted};
+use crate::expression::{arrangement_count, check_expansion, next_arrangement, sorted};
 use crate::language::operator::{Operator, OperatorSum, Products, product_text};
 use crate::surd::signed_sum;
 use crate::{Expression, ExpressionError, Scenario, Sense, Spec, SpecError, Surd};
@@ -34,7 +34,7 @@ impl Written {
     /// # Errors
     /// If it has too many terms to write out.
     pub fn of(expression: &Expression) -> Result<Self, ExpressionError> {
-        let (scenario, terms) = (expression.scenario(), expression.expanded_terms()?.into_iter());
+        let (scenario, terms) = (expression.scenario(), expression.all_terms()?.into_iter());
         Ok(Self::new(
             scenario,
             terms.map(|(term, value)| (Operator::of_term(scenario, &term), value.clone())),
@@ -85,9 +85,7 @@ impl Spec {
     pub fn written(&self) -> Result<Written, ExpressionError> {
         let Some(sum) = &self.0.written else { return Written::of(self.expression()) };
         let count = sum.orbits.keys().map(|orbit| arrangement_count(&sorted(orbit))).sum();
-        if count > Expression::MAX_TERMS.into() {
-            return Err(ExpressionError::TooManyTerms(count));
-        }
+        check_expansion(count, self.scenario())?;
         let arrangements = sum.orbits.iter().flat_map(|(orbit, value)| {
             let next = |last: &Vec<Operator>| {
                 let mut next = last.clone();
@@ -101,7 +99,7 @@ impl Spec {
     /// Like [`to_source`](Self::to_source), but probabilities stay as they were written.
     #[doc(hidden)]
     pub fn to_written_source(&self) -> String {
-        let source = self.written_text().map(|text| self.source_with(&text));
+        let source = self.written_text().map(|text| self.source_with(&text, self.syntax()));
         // The statements of the scenario are chosen for the letters, and may not do for other products.
         source.filter(|source| Self::parse(source).as_ref() == Ok(self)).unwrap_or_else(|| self.to_source())
     }

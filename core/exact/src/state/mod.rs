@@ -3,6 +3,7 @@
 //! A state of a named family is kept by name, so that `dicke(50, 25)` costs nothing until it is written out.
 
 mod amplitude;
+mod lattice;
 mod text;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -44,7 +45,8 @@ impl State {
     pub const MAX_DENSE_QUBITS: usize = 20;
     /// The largest dimension of one party.
     pub const MAX_DIMENSION: usize = 64;
-    pub(crate) const FAMILIES: [&str; 6] = ["ghz", "w", "dicke", "cluster", "graph", "antisymmetric"];
+    pub(crate) const FAMILIES: [&str; 9] =
+        ["ghz", "w", "dicke", "cluster", "ring", "grid", "heavy_hex", "graph", "antisymmetric"];
 
     /// The state with these 2ⁿ amplitudes, party A being the most significant bit of the index.
     ///
@@ -140,14 +142,6 @@ impl State {
             )));
         }
         Self::of(qubits, Form::Dicke(excitations))
-    }
-
-    /// The graph state of a line.
-    ///
-    /// # Errors
-    /// Unless there are from 1 to 1,000 qubits.
-    pub fn cluster(qubits: usize) -> Result<Self, SpecError> {
-        Self::graph(qubits, (1..qubits).map(|party| (Party(party - 1), Party(party))))
     }
 
     /// |+…+⟩ with a controlled Z on each edge.

@@ -29,7 +29,8 @@ pub(crate) fn ket_sum<'a>(kets: impl Iterator<Item = (&'a [u8], &'a Amplitude)>,
     sum_over_denominator(&terms)
 }
 
-/// Prints the state in the spec language, such as `w(3)` or `(|00> + |11>)/sqrt(2)`.
+/// Prints the state in the spec language, such as `w(3)` or `(|00> + |11>)/sqrt(2)`. With `{:#}`, a
+/// ring, a grid or heavy hexagons print as their edges.
 impl fmt::Display for State {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let n = self.qubits();
@@ -39,10 +40,11 @@ impl fmt::Display for State {
             Form::Antisymmetric => write!(out, "antisymmetric({n})"),
             Form::Dicke(1) => write!(out, "w({n})"),
             Form::Dicke(ones) => write!(out, "dicke({n}, {ones})"),
-            Form::Graph(edges) if edges.iter().copied().eq((1..n).map(|b| (b - 1, b))) => {
-                write!(out, "cluster({n})")
-            }
             Form::Graph(edges) => {
+                if let Some(lattice) = self.lattice().filter(|_| !(out.alternate() && self.has_newer_name()))
+                {
+                    return lattice.fmt(out);
+                }
                 let mut parts: Vec<_> =
                     edges.iter().map(|&(a, b)| format!("{}-{}", Party(a), Party(b))).collect();
                 if edges.iter().all(|&(_, b)| b != n - 1) {
