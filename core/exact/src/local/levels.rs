@@ -4,16 +4,17 @@
 //! how the coefficients of one such expression add up to those of the next. The party with the most
 //! strategies comes last and is never enumerated: it answers each of its settings as best it can.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
+use super::redundant::{letters, redundant_settings};
 use crate::{Letter, Party, Scenario, Setting, Surd, Term};
 
 /// The steps that a visit to one node of the search costs, beside its arithmetic.
 const NODE_STEPS: f64 = 50.0;
 /// The same for a leaf, most of which are pruned.
 const LEAF_STEPS: f64 = 4.0;
-/// Redundant settings are looked for up to this many operations on words.
-const MAX_ELIMINATION_STEPS: usize = 1 << 28;
 
 /// `to += sign · from`, between the coefficients of one level and the next.
 #[derive(Clone, Copy)]
@@ -46,13 +47,18 @@ pub(super) struct Levels<'a> {
 }
 
 impl<'a> Levels<'a> {
-    /// The steps of an enumeration, from the scenario alone.
-    pub fn rough_steps(scenario: &Scenario) -> f64 {
-        let bits: Vec<_> = scenario.parties().map(|party| strategy_bits(scenario, party)).collect();
-        NODE_STEPS * (bits.iter().sum::<f64>() - bits.iter().copied().fold(0.0, f64::max)).exp2()
+    /// The binary logarithm of the steps of an enumeration, from the scenario alone.
+    pub fn rough_bits(scenario: &Scenario) -> f64 {
+        let all: f64 = scenario.parties().map(|party| strategy_bits(scenario, party)).sum();
+        NODE_STEPS.log2() + all - Self::most_bits_of_a_party(scenario)
     }
 
-    pub fn plan(scenario: &'a Scenario, terms: &[(Term, &Surd)]) -> Self {
+    /// The binary logarithm of the largest number of strategies that one party has.
+    pub fn most_bits_of_a_party(scenario: &Scenario) -> f64 {
+        scenario.parties().map(|party| strategy_bits(scenario, party)).fold(0.0, f64::max)
+    }
+
+    pub fn plan(scenario: &'a Scenario, terms: &[(Cow<Term>, &Surd)]) -> Self {
         let mut used: Vec<_> =
             scenario.parties().map(|party| vec![false; scenario.settings(party).len()]).collect();
         for (party, letter) in terms.iter().flat_map(|(term, _)| letters(term)) {
@@ -64,7 +70,15 @@ impl<'a> Levels<'a> {
         };
         let mut order: Vec<_> = scenario.parties().collect();
         order.sort_by(|&left, &right| bits(left).total_cmp(&bits(right)));
-        hold_redundant_settings(scenario, terms, &order, &mut used);
+        let settings =
+            order.iter().rev().flat_map(|&party| scenario.settings(party).map(move |own| (party, own)));
+        let settings: Vec<_> =
+            settings.filter(|(party, setting)| used[party.0][usize::from(setting.0)]).collect();
+        for (party, held) in
+            redundant_settings(scenario, terms.iter().map(|(term, _)| letters(term)), &settings)
+        {
+            used[party.0][usize::from(held.0)] = false;
+        }
         let responder = order.pop().unwrap_or(Party(0));
 
         // Built from the responder backwards: `places` has each term's index among the coefficients.
@@ -146,46 +160,4 @@ impl Level {
 
 fn strategy_bits(scenario: &Scenario, party: Party) -> f64 {
     scenario.settings(party).map(|setting| (scenario.outcomes(party, setting) as f64).log2()).sum()
-}
-
-pub(super) fn letters(term: &[Option<Letter>]) -> impl Iterator<Item = (Party, Letter)> + Clone {
-    term.iter().enumerate().filter_map(|(party, letter)| Some((Party(party), (*letter)?)))
-}
-
-/// Clears `free` for each observable whose flip is undone by flipping later ones in `order`, as one of a
-/// pure correlation inequality is. Over GF(2), the set of terms that hold it is then a sum of theirs.
-fn hold_redundant_settings(
-    scenario: &Scenario,
-    terms: &[(Term, &Surd)],
-    order: &[Party],
-    free: &mut [Vec<bool>],
-) {
-    let (words, settings) = (terms.len().div_ceil(64), free.iter().flatten().filter(|&&free| free).count());
-    if words.saturating_mul(settings * settings) > MAX_ELIMINATION_STEPS {
-        return;
-    }
-    let mut holders = FxHashMap::<_, Vec<u64>>::default();
-    for (index, (term, _)) in terms.iter().enumerate() {
-        for (party, letter) in
-            letters(term).filter(|&(party, letter)| scenario.outcomes(party, letter.setting) == 2)
-        {
-            holders.entry((party, letter.setting)).or_insert_with(|| vec![0; words])[index / 64] |=
-                1 << (index % 64);
-        }
-    }
-    let mut basis: Vec<(usize, u64, Vec<u64>)> = Vec::new();
-    for &party in order.iter().rev() {
-        for setting in scenario.settings(party) {
-            let Some(mut set) = holders.remove(&(party, setting)) else { continue };
-            for (word, bit, other) in &basis {
-                if set[*word] & bit != 0 {
-                    set.iter_mut().zip(other).for_each(|(word, other)| *word ^= other);
-                }
-            }
-            match set.iter().position(|&word| word != 0) {
-                Some(word) => basis.push((word, 1 << set[word].trailing_zeros(), set)),
-                None => free[party.0][usize::from(setting.0)] = false,
-            }
-        }
-    }
 }

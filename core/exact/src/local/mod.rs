@@ -1,8 +1,9 @@
 //! Local bounds: the extreme value of a Bell expression over the deterministic strategies.
 //!
 //! The coefficients become integers that order the strategies exactly as they do (`integers`). The
-//! cheapest search that applies then finds an optimal strategy, and the bound is its exact value.
+//! cheapest search that applies (`choice`) then finds an optimal strategy, and the bound is its exact value.
 
+mod choice;
 mod constrained;
 mod declared;
 mod elimination;
@@ -11,12 +12,14 @@ mod facet;
 mod integers;
 mod levels;
 mod multisets;
+mod redundant;
 mod respond;
 mod stop;
 mod strategy;
 mod table;
 #[cfg(test)]
 mod tests;
+mod ties;
 
 use std::fmt;
 
@@ -26,14 +29,8 @@ pub use strategy::Strategy;
 pub use table::StrategyTable;
 
 use crate::{Budget, Expression, Sense, Surd};
-use elimination::Elimination;
-use integers::{Coefficients, Search};
-use levels::Levels;
-use multisets::Multisets;
+use choice::{Refusal, optimal_strategy};
 use stop::Stop;
-
-/// Below this many steps, about a millisecond, a search is not worth comparing with another.
-const FEW_STEPS: f64 = 1e6;
 
 /// The exact bound of an expression over local models, with a strategy that reaches it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,6 +57,13 @@ pub enum LocalBoundError {
         /// Whether the macro's lower limit applied.
         at_compile_time: bool,
     },
+    /// The inequality is sparse, but its graph is too wide for elimination.
+    #[error(
+        "the local bound is too large to compute: there are too many strategies to try, and the graph of the terms is \
+         too wide to eliminate the settings one by one, which has a limit of 2^{} table entries at a time",
+        elimination::MAX_ENTRIES.log2()
+    )]
+    TooWide,
     /// The table of strategies would not fit.
     #[error(
         "the table of deterministic strategies is too large: the limit is {} entries",
@@ -86,7 +90,7 @@ impl LocalBound {
     /// [`Spec::local_bound`](crate::Spec::local_bound) gives the same and keeps it.
     ///
     /// # Errors
-    /// [`LocalBoundError::TooLarge`], at once, if the search is past its budget.
+    /// [`LocalBoundError::TooLarge`] or [`LocalBoundError::TooWide`], at once, if the search is past its budget.
     pub fn of(expression: &Expression, sense: Sense) -> Result<Self, LocalBoundError> {
         Self::find(expression, sense, Budget::RunTime, Stop::NEVER)
     }
@@ -101,10 +105,13 @@ impl LocalBound {
             Budget::RunTime => 40,
             Budget::CompileTime => 30,
         };
-        let refusal = |steps: f64| LocalBoundError::TooLarge {
-            needed: steps.min(f64::MAX).log2().ceil() as u32,
-            limit,
-            at_compile_time: budget == Budget::CompileTime,
+        let refusal = |refusal| match refusal {
+            Refusal::Steps(bits) => LocalBoundError::TooLarge {
+                needed: bits.ceil() as u32,
+                limit,
+                at_compile_time: budget == Budget::CompileTime,
+            },
+            Refusal::Width => LocalBoundError::TooWide,
         };
         let strategy = optimal_strategy(expression, sense, f64::from(limit).exp2(), stop).map_err(refusal)?;
         if stop.is_requested() {
@@ -121,33 +128,6 @@ impl LocalBound {
     /// A deterministic strategy whose value is the bound.
     pub fn strategy(&self) -> &Strategy {
         &self.strategy
-    }
-}
-
-/// Runs the search that takes the fewest steps, or returns their number if it is above `limit`.
-/// The strategy means nothing once `stop` is requested.
-fn optimal_strategy(expression: &Expression, sense: Sense, limit: f64, stop: Stop) -> Result<Strategy, f64> {
-    fn run(
-        search: &impl Search<Found = Strategy>,
-        steps: f64,
-        values: &Coefficients,
-        limit: f64,
-        stop: Stop,
-    ) -> Result<Strategy, f64> {
-        let steps = steps * values.cost();
-        if steps <= limit { Ok(values.run_until(search, stop)) } else { Err(steps) }
-    }
-    let rough_steps = Levels::rough_steps(expression.scenario());
-    if let Some(plan) = Multisets::plan(expression).filter(|plan| plan.steps() < rough_steps.max(FEW_STEPS)) {
-        return run(&plan, plan.steps(), &plan.coefficients(sense), limit, stop);
-    }
-    let terms = expression.expanded_terms().map_err(|_| rough_steps)?;
-    let values = Coefficients::new(terms.iter().map(|(_, value)| (*value, 1.0)), sense);
-    let levels = Levels::plan(expression.scenario(), &terms);
-    let sparse = (levels.steps() > FEW_STEPS).then(|| Elimination::plan(expression.scenario(), &terms));
-    match sparse.flatten().filter(|plan| plan.steps() < levels.steps()) {
-        Some(plan) => run(&plan, plan.steps(), &values, limit, stop),
-        None => run(&levels, levels.steps(), &values, limit, stop),
     }
 }
 

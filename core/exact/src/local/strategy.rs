@@ -9,6 +9,8 @@ use super::integers::common_denominator;
 use super::multisets::Monomials;
 use crate::{Expression, Letter, Party, Scenario, Setting, Surd};
 
+const MOST_PARTIES_LISTED: usize = 100;
+
 /// An outcome for each setting of each party.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Strategy {
@@ -116,21 +118,27 @@ impl Scenario {
     }
 }
 
-/// Prints `A1=+1, A2=-1, ...`, or the outcomes counted from 0 where a setting has more than two.
+/// Prints `A1=+1, A2=-1, ...`, or the outcomes counted from 0 where a setting has more than two. Past a hundred
+/// parties it lists only the settings that do not give their first outcome.
 impl fmt::Display for Strategy {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let binary = self.scenario.is_binary();
+        let name = |outcome: usize| if binary { ["+1", "-1"][outcome].into() } else { outcome.to_string() };
+        let lists_all = self.scenario.party_count() <= MOST_PARTIES_LISTED;
+        let mut parts = Vec::new();
         for party in self.scenario.parties() {
-            for setting in self.scenario.settings(party) {
-                let separator = if (party.0, setting.0) == (0, 0) { "" } else { ", " };
-                match self.outcome(party, setting) {
-                    outcome if binary => {
-                        write!(out, "{separator}{party}{setting}={}", ["+1", "-1"][outcome])?
-                    }
-                    outcome => write!(out, "{separator}{party}{setting}={outcome}")?,
-                }
-            }
+            let answers =
+                self.scenario.settings(party).map(|setting| (setting, self.outcome(party, setting)));
+            let listed = answers.filter(|&(_, outcome)| lists_all || outcome != 0);
+            parts.extend(listed.map(|(setting, outcome)| format!("{party}{setting}={}", name(outcome))));
         }
-        Ok(())
+        if !lists_all {
+            parts.push(format!(
+                "{} for every {}setting",
+                name(0),
+                if parts.is_empty() { "" } else { "other " }
+            ));
+        }
+        out.write_str(&parts.join(", "))
     }
 }

@@ -3,8 +3,13 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::elimination::{Elimination, MAX_ENTRIES};
+use super::integers::Coefficients;
+use super::levels::Levels;
+use super::multisets::Multisets;
+use super::ties::{Rule, Ties};
 use super::*;
-use crate::{Scenario, Spec, parse_number};
+use crate::{Party, Scenario, Spec, parse_number};
 
 /// Factors that lead to i16, i32, i64, i128, big integers, embedded roots and the sums of roots themselves.
 const SCALES: [&[&str]; 8] = [
@@ -80,17 +85,48 @@ fn every_search_agrees_with_brute_force() {
         let expression = random_expression(rng, &scenario, SCALES[round % SCALES.len()], symmetric);
         let sense = [Sense::Maximise, Sense::Minimise][rng.random_range(0..2)];
         let expected = brute_force(&expression, sense);
-        let terms = expression.expanded_terms().unwrap();
+        let terms = expression.all_terms().unwrap();
         let values = Coefficients::new(terms.iter().map(|(_, value)| (*value, 1.0)), sense);
-        let mut found = vec![
-            values.run(&Levels::plan(&scenario, &terms)),
-            values.run(&Elimination::plan(&scenario, &terms).unwrap()),
-        ];
+        let mut found = vec![values.run(&Levels::plan(&scenario, &terms))];
+        let ties = Ties::new(&scenario, &terms);
+        found.extend(Rule::ALL.map(|rule| values.run(&Elimination::new(&ties, ties.order(rule).unwrap()))));
         found.extend(Multisets::plan(&expression).map(|plan| plan.coefficients(sense).run(&plan)));
         for strategy in found {
             assert_eq!(plain_value(&strategy, &expression), expected, "{expression}");
         }
         assert_eq!(*LocalBound::of(&expression, sense).unwrap().value(), expected, "{expression}");
+    }
+}
+
+#[test]
+fn elimination_agrees_with_brute_force_on_sparse_expressions() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(3);
+    for round in 0..60 {
+        let mut shape = vec![vec![2]; 8];
+        shape[rng.random_range(0..8)].push(2);
+        shape[rng.random_range(0..8)][0] = 2 + round % 2;
+        let scenario = Scenario::new(&shape).unwrap();
+        let scales: Vec<_> = SCALES[round % 7].iter().map(|scale| parse_number(scale).unwrap()).collect();
+        let mut terms = Vec::new();
+        // With few terms most settings are redundant, and with many none is.
+        for index in 0..rng.random_range(3..18) {
+            let mut term = vec![None; 8];
+            for _ in 0..rng.random_range(1..5) {
+                let party = Party(rng.random_range(0..8));
+                term[party.0] =
+                    scenario.letters(party).nth(rng.random_range(0..scenario.letters(party).count()));
+            }
+            terms.push((term, &scales[index % scales.len()] * &rng.random_range(-3..=3).into()));
+        }
+        let expression = Expression::new(scenario.clone(), terms).unwrap();
+        let sense = [Sense::Maximise, Sense::Minimise][rng.random_range(0..2)];
+        let (terms, expected) = (expression.all_terms().unwrap(), brute_force(&expression, sense));
+        let values = Coefficients::new(terms.iter().map(|(_, value)| (*value, 1.0)), sense);
+        let ties = Ties::new(&scenario, &terms);
+        for rule in Rule::ALL {
+            let strategy = values.run(&Elimination::new(&ties, ties.order(rule).unwrap()));
+            assert_eq!(plain_value(&strategy, &expression), expected, "{rule:?}: {expression}");
+        }
     }
 }
 
@@ -103,10 +139,10 @@ fn threads_and_pruning_agree_with_elimination() {
         let terms = parts.iter().flat_map(|part| part.expanded_terms().unwrap());
         let terms = terms.map(|(term, value)| (term, value.clone())).take(if parties == 2 { 70 } else { 30 });
         let expression = Expression::new(scenario.clone(), terms).unwrap();
-        let terms = expression.expanded_terms().unwrap();
+        let terms = expression.all_terms().unwrap();
         let values = Coefficients::new(terms.iter().map(|(_, value)| (*value, 1.0)), Sense::Maximise);
         let enumerated = values.run(&Levels::plan(&scenario, &terms));
-        let eliminated = values.run(&Elimination::plan(&scenario, &terms).unwrap());
+        let eliminated = values.run(&Elimination::plan(&Ties::new(&scenario, &terms), MAX_ENTRIES).unwrap());
         assert_eq!(enumerated.value_of(&expression), eliminated.value_of(&expression), "{scenario}");
     }
 }
@@ -135,6 +171,89 @@ fn pruning_keeps_the_optimum_of_dense_matrices() {
             .unwrap();
         assert_eq!(*bound.value(), (0..1 << rows).map(value).max().unwrap().into());
     }
+}
+
+/// The inequality of Baccari et al. with every vertex turned that is three edges from those before it, and its
+/// local bound: of C1 + C2 and C1 − C2 one vanishes, so a turned vertex of degree d gives 2d with its neighbours.
+fn stabiliser_inequality(state: &str) -> (Spec, i64) {
+    let state = crate::State::parse(state).unwrap();
+    let mut around = vec![Vec::new(); state.qubits()];
+    for (a, b) in state.edges().unwrap() {
+        around[a.0].push(b.0);
+        around[b.0].push(a.0);
+    }
+    let mut turned = vec![false; around.len()];
+    for vertex in 0..around.len() {
+        turned[vertex] =
+            around[vertex].iter().all(|&near| !turned[near] && around[near].iter().all(|&far| !turned[far]));
+    }
+    let pauli = |vertex: usize, is_x: bool| match (Party(vertex), turned[vertex]) {
+        (party, true) => format!("({party}1 {} {party}2)", if is_x { '+' } else { '-' }),
+        (party, false) => format!("{party}{}", if is_x { 2 } else { 1 }),
+    };
+    let (mut terms, mut bound) = (Vec::new(), 0);
+    for (vertex, neighbours) in around.iter().enumerate() {
+        let weight = if turned[vertex] { neighbours.len() } else { 1 };
+        let others: Vec<_> = neighbours.iter().map(|&other| pauli(other, false)).collect();
+        terms.push(format!("{weight}*{}*{}", pauli(vertex, true), others.join("*")));
+        bound += if turned[vertex] {
+            2 * weight
+        } else {
+            usize::from(!neighbours.iter().any(|&near| turned[near]))
+        };
+    }
+    (Spec::parse(&format!("maximise: {}", terms.join(" + "))).unwrap(), bound as i64)
+}
+
+#[test]
+fn inequalities_for_graph_states_are_within_the_budget_of_the_macro() {
+    for state in
+        ["cluster(1000)", "ring(1000)", "grid(7, 7)", "grid(31, 31)", "heavy_hex(6, 3)", "heavy_hex(12, 6)"]
+    {
+        let (spec, bound) = stabiliser_inequality(state);
+        assert_eq!(*spec.local_bound_within(Budget::CompileTime).unwrap().value(), bound.into(), "{state}");
+    }
+}
+
+/// All marginals and all correlators along the edges, with the signs of one strategy, and the value that it gives.
+/// The parties are renumbered by a stride.
+fn planted(state: &str, stride: usize) -> (Spec, Surd) {
+    let (rng, state) = (&mut ChaCha8Rng::seed_from_u64(4), crate::State::parse(state).unwrap());
+    let signs: Vec<i64> = (0..2 * state.qubits()).map(|_| [1, -1][rng.random_range(0..2)]).collect();
+    let name = |place: usize| format!("{}{}", Party(place / 2 * stride % state.qubits()), 1 + place % 2);
+    let pairs = state
+        .edges()
+        .unwrap()
+        .into_iter()
+        .flat_map(|(a, b)| (0..4).map(move |k| vec![2 * a.0 + k / 2, 2 * b.0 + k % 2]));
+    let (mut text, mut total) = (String::from("maximise: 0"), 0);
+    for places in pairs.chain((0..signs.len()).map(|place| vec![place])) {
+        let size = rng.random_range(1..10);
+        total += size;
+        text += &format!(" + {}", places.iter().fold(size, |value, &place| value * signs[place]));
+        places.iter().for_each(|&place| text += &format!("*{}", name(place)));
+    }
+    (Spec::parse(&text).unwrap(), total.into())
+}
+
+#[test]
+fn a_narrow_graph_is_searched_however_it_is_numbered_and_a_wide_one_is_refused() {
+    for (state, stride) in [("ring(1000)", 7), ("grid(7, 7)", 1), ("grid(7, 7)", 20), ("heavy_hex(6, 3)", 50)]
+    {
+        let (spec, total) = planted(state, stride);
+        assert_eq!(*spec.local_bound_within(Budget::CompileTime).unwrap().value(), total, "{state}");
+    }
+    assert_eq!(planted("grid(20, 20)", 1).0.local_bound(), Err(LocalBoundError::TooWide));
+}
+
+#[test]
+fn an_orbit_may_hold_one_letter_hundreds_of_times() {
+    let product: Vec<_> = (0..299).map(|party| format!("{}1", Party(party))).collect();
+    let spec =
+        Spec::parse(&format!("parties: 300; minimise: symmetric({} + A1)", product.join("*"))).unwrap();
+    let bound = spec.local_bound().unwrap();
+    assert_eq!(*bound.value(), (-600).into());
+    assert!(bound.strategy().to_string().ends_with("KN1=-1, +1 for every other setting"));
 }
 
 #[test]
