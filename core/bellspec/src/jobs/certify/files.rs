@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::job::Job;
-use super::{Certified, Relabelled, groups};
+use super::{Certified, CertifyRequest, Relabelled, groups};
 use crate::experiment::Page;
 use crate::files::verified_text;
 use crate::jobs::DataSource;
 use crate::plot::GroupPlot;
-use crate::{Curve, CurveOptions, Error, Result, write_text};
+use crate::{Curve, CurveOptions, Error, Progress, Result, write_text};
 
 /// The Bell values at which a report's curve is solved.
 const REPORT_POINTS: usize = 9;
@@ -40,9 +40,7 @@ pub(super) fn write(job: &Job, certified: &mut Certified) -> Result<()> {
         })?);
     }
     if let Some(path) = &request.report {
-        let page =
-            if certified.groups.is_empty() { page(job, certified)? } else { page_of_groups(certified)? };
-        files.push(("report", path.clone(), page.render(&title(job))?));
+        files.push(("report", path.clone(), report(job, certified)?));
     }
     if let Some(path) = &request.svg {
         files.push(("plot", path.clone(), bell_values(certified)?));
@@ -73,6 +71,22 @@ fn for_each_result(
         .filter_map(|(row, group)| Some((numbered(row), &**group.answer.as_ref()?)));
     let results = [(path.to_owned(), certified)].into_iter().chain(groups);
     results.filter_map(|(path, result)| Some(text(result)?.map(|text| (kind, path, text)))).collect()
+}
+
+impl Certified {
+    /// The web page that the option `report` writes, for the request that gave this result. It solves the
+    /// page's curve, which takes about as long as the claim did.
+    ///
+    /// # Errors
+    /// As [`Curve::new`], and [`Error::Failed`] if there is neither a claim nor an experiment.
+    pub fn to_html(&self, request: &CertifyRequest, progress: &dyn Progress) -> Result<String> {
+        report(&Job::new(request, None, progress), self)
+    }
+}
+
+fn report(job: &Job, certified: &Certified) -> Result<String> {
+    let page = if certified.groups.is_empty() { page(job, certified)? } else { page_of_groups(certified)? };
+    page.render(&title(job))
 }
 
 fn title(job: &Job) -> String {

@@ -10,8 +10,8 @@ use serde::Serialize;
 pub use self::named::{NamedCurve, NamedCurvePoint, RankCrossing};
 use super::{Answer, Extracting, Solving, SpecSource};
 use crate::{
-    BellAxis, Bound, CurveOptions, Error, ExtractionChoice, FidelityOptions, Progress, Result, RowChoice,
-    Surd, write_text,
+    BellAxis, Bound, CurveOptions, Error, ExtractionChoice, FidelityOptions, FidelityPlot, Progress, Result,
+    RowChoice, Surd, write_text,
 };
 
 /// What [`curve`] is asked.
@@ -157,25 +157,34 @@ pub fn curve(request: &CurveRequest, progress: &dyn Progress) -> Result<Answer<C
     Answer::of(progress, |progress| {
         request.check()?;
         let curves = request.compute(progress)?;
-        let mut plot = NamedCurve::plot(&curves).ceiling(request.ceiling);
-        let mut mark = None;
-        if let Some(value) = &request.mark {
-            let name = request.mark_label.as_deref().unwrap_or("experiment");
-            let found = CurveMark::new(name, value, &curves[..request.extraction.len()]);
-            plot = plot.exact_experiment(&found.caption, std::slice::from_ref(value), found.fidelity);
-            mark = Some(found);
-        }
+        let name = request.mark_label.as_deref().unwrap_or("experiment");
+        let of_first_spec = &curves[..request.extraction.len()];
+        let mark = request.mark.as_ref().map(|value| CurveMark::new(name, value, of_first_spec));
+        let found = Curves { first: curves[0].clone(), curves, mark };
         // Both texts are made first, so that a plot that is refused leaves no table behind.
-        let plot = request.axis.into_iter().fold(plot, crate::FidelityPlot::axis);
         let files = [
-            request.csv.as_ref().map(|path| NamedCurve::to_csv(&curves).map(|text| (path, text))),
-            request.svg.as_ref().map(|path| plot.to_svg().map(|text| (path, text))),
+            request.csv.as_ref().map(|path| NamedCurve::to_csv(&found.curves).map(|text| (path, text))),
+            request.svg.as_ref().map(|path| found.to_svg(request).map(|text| (path, text))),
         ];
         for (path, text) in files.into_iter().flatten().collect::<Result<Vec<_>>>()? {
             write_text(path, &text)?;
         }
-        Ok(Curves { first: curves[0].clone(), curves, mark })
+        Ok(found)
     })
+}
+
+impl Curves {
+    /// The plot that the option `svg` writes, for the request that gave these curves.
+    ///
+    /// # Errors
+    /// As [`FidelityPlot::to_svg`].
+    pub fn to_svg(&self, request: &CurveRequest) -> Result<String> {
+        let mut plot = NamedCurve::plot(&self.curves).ceiling(request.ceiling);
+        if let (Some(value), Some(mark)) = (&request.mark, &self.mark) {
+            plot = plot.exact_experiment(&mark.caption, std::slice::from_ref(value), mark.fidelity);
+        }
+        request.axis.into_iter().fold(plot, FidelityPlot::axis).to_svg()
+    }
 }
 
 impl CurveMark {
