@@ -1,7 +1,8 @@
 //! Flags that several commands share.
 
-use bellspec::jobs::{Extracting, Solving};
+use bellspec::jobs::{DataSource, Extracting, Solving};
 use bellspec::{Backend, Error, ExtractionChoice, FidelityOptions, Result, RowChoice, Surd, parse_number};
+use clap::builder::{PathBufValueParser, TypedValueParser};
 
 /// Which fidelity program to build.
 #[derive(clap::Args)]
@@ -47,6 +48,11 @@ impl From<ExtractionFlags> for Extracting {
             (flags.extraction, flags.rows, flags.effort);
         extracting
     }
+}
+
+/// Reads the name of a data file. A flag of this type takes data in memory from Python.
+pub fn data_source() -> impl TypedValueParser<Value = DataSource> {
+    PathBufValueParser::new().map(DataSource::from)
 }
 
 /// Reads a Bell value exactly.

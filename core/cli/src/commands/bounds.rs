@@ -16,7 +16,7 @@ use crate::output::Output;
   bellspec bounds i3322 --level 3 --only upper --certificate proof.json")]
 pub struct Bounds {
     /// A catalogue name or a .bell file
-    spec: String,
+    spec: jobs::SpecSource,
     /// The NPA level: 2, 1+AB, local1, path4, or words such as A1,B1,A1*B2 [default: as high as takes a second or two]
     #[arg(long, value_name = "L")]
     level: Option<NpaLevel>,

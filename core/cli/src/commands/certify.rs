@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use bellspec::experiment::AnalysisOptions;
 use bellspec::jobs::{self, CertifyRequest, DataSource};
 use bellspec::{Progress, Result, Surd};
-use clap::ArgGroup;
+use clap::{ArgGroup, ValueHint};
 
 use crate::data_flags::{AnalysisFlags, ReadFlags};
-use crate::flags::{ExtractionFlags, SolverFlags, bell_value};
+use crate::flags::{ExtractionFlags, SolverFlags, bell_value, data_source};
 use crate::output::Output;
 
 /// Prove a lower bound on the fidelity, from a Bell value or from an experiment's counts
@@ -26,7 +26,7 @@ use crate::output::Output;
 pub struct Certify {
     /// A catalogue name or a .bell file [default: the catalogue's inequality that fits the data]
     #[arg(required_unless_present_any = ["data", "correlators"])]
-    spec: Option<String>,
+    spec: Option<jobs::SpecSource>,
     /// The observed Bell value
     #[arg(long, value_name = "Q", allow_hyphen_values = true, value_parser = bell_value)]
     value: Option<Surd>,
@@ -34,12 +34,13 @@ pub struct Certify {
     #[arg(long, value_name = "SIGMA", allow_negative_numbers = true)]
     error: Option<f64>,
     /// The experiment: a table or a workbook of counts, a log of trials, or JSON; - for standard input
-    #[arg(long, value_name = "FILE")]
-    data: Option<PathBuf>,
+    #[arg(long, value_name = "FILE", value_parser = data_source(), value_hint = ValueHint::AnyPath)]
+    data: Option<DataSource>,
     /// A file of correlators, such as `A1*B2 = 0.69` or `A1*B2 = 0.69 ± 0.01` on each line, or of sums,
     /// probabilities and intervals. It finds the inequality that proves the most
     #[arg(long, value_name = "FILE", conflicts_with_all = ["error", "solution"])]
-    correlators: Option<PathBuf>,
+    #[arg(value_parser = data_source(), value_hint = ValueHint::AnyPath)]
+    correlators: Option<DataSource>,
     /// auto: find the relabelling of SPEC's parties, settings and outcomes that fits the data
     #[arg(long, value_enum, value_name = "HOW", default_value = "none", conflicts_with = "value")]
     relabel: Relabel,
@@ -91,7 +92,7 @@ enum Relabel {
 impl Certify {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
         let mut request = CertifyRequest::default();
-        request.spec = self.spec.map(Into::into);
+        request.spec = self.spec;
         request.relabel = self.relabel == Relabel::Auto;
         request.tailor = self.tailor;
         request.seed = self.seed;
@@ -99,8 +100,8 @@ impl Certify {
         request.svg = self.svg;
         request.value = self.value;
         request.error = self.error;
-        request.data = self.data.map(DataSource::from);
-        request.correlators = self.correlators.map(DataSource::from);
+        request.data = self.data;
+        request.correlators = self.correlators;
         request.output = self.output;
         request.confidence = self.confidence;
         request.report = self.report;
@@ -110,6 +111,6 @@ impl Certify {
         request.solving = self.solver.into();
         request.analysing = self.analysis.into();
         request.reading = self.reading.into();
-        jobs::certify(&request, progress).map(Output::from)
+        jobs::certify(&request, progress).map(|answer| Output::from(answer).answering(request))
     }
 }

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use bellspec::experiment::AnalysisOptions;
 use bellspec::jobs::{self, ClassifyRequest, DataSource};
 use bellspec::{Backend, NpaLevel, Progress, Result};
+use clap::ValueHint;
 
 use crate::data_flags::{AnalysisFlags, ReadFlags};
+use crate::flags::data_source;
 use crate::output::Output;
 
 /// Decide whether a behaviour is local, and whether it is quantum
@@ -20,13 +22,14 @@ use crate::output::Output;
 pub struct Classify {
     /// A catalogue name or a .bell file, for the settings and outcomes. Its `given:` constraints count as data
     #[arg(required_unless_present_any = ["data", "correlators"])]
-    spec: Option<String>,
+    spec: Option<jobs::SpecSource>,
     /// A file of correlators, sums or probabilities, each exact, with an error or in an interval
     #[arg(long, value_name = "FILE", conflicts_with = "data")]
-    correlators: Option<PathBuf>,
+    #[arg(value_parser = data_source(), value_hint = ValueHint::AnyPath)]
+    correlators: Option<DataSource>,
     /// The experiment: a table or a workbook of counts, a log of trials, or JSON; - for standard input
-    #[arg(long, value_name = "FILE")]
-    data: Option<PathBuf>,
+    #[arg(long, value_name = "FILE", value_parser = data_source(), value_hint = ValueHint::AnyPath)]
+    data: Option<DataSource>,
     /// The NPA level: 2, 1+AB, local1, or words such as A1,B1,A1*B2 [default: as high as takes a few seconds]
     #[arg(long, value_name = "L")]
     level: Option<NpaLevel>,
@@ -54,9 +57,9 @@ pub struct Classify {
 impl Classify {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
         let mut request = ClassifyRequest::default();
-        request.spec = self.spec.map(Into::into);
-        request.correlators = self.correlators.map(DataSource::from);
-        request.data = self.data.map(DataSource::from);
+        request.spec = self.spec;
+        request.correlators = self.correlators;
+        request.data = self.data;
         request.level = self.level;
         request.confidence = self.confidence;
         request.output = self.output;

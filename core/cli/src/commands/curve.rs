@@ -18,7 +18,7 @@ Examples:
 pub struct Curve {
     /// Catalogue names or .bell files
     #[arg(required = true, value_name = "SPEC")]
-    specs: Vec<String>,
+    specs: Vec<jobs::SpecSource>,
     /// One curve for each of these: swap, swap-reversed, mixed, optimised, best
     #[arg(long, default_value = "best", value_name = "E,...", value_delimiter = ',')]
     extraction: Vec<ExtractionChoice>,
@@ -72,7 +72,7 @@ impl Curve {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
         let value = |text: Option<String>| text.as_deref().map(bell_value).transpose();
         let mut request = CurveRequest::new("");
-        request.specs = self.specs.into_iter().map(Into::into).collect();
+        request.specs = self.specs;
         (request.extraction, request.points, request.label) = (self.extraction, self.points, self.label);
         (request.from, request.to) = (value(self.from)?, value(self.to)?);
         (request.csv, request.svg) = (self.csv, self.svg);
@@ -81,6 +81,6 @@ impl Curve {
         (request.searches, request.effort, request.rows) = (self.searches, self.effort, self.rows);
         request.measurements = self.measurements;
         request.solving = self.solving.into();
-        jobs::curve(&request, progress).map(Output::from)
+        jobs::curve(&request, progress).map(|answer| Output::from(answer).answering(request))
     }
 }

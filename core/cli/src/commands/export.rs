@@ -15,7 +15,7 @@ use crate::output::Output;
   bellspec export i3322 --level 3 --no-symmetry -o i3322.dat-s")]
 pub struct Export {
     /// A catalogue name or a .bell file
-    spec: String,
+    spec: jobs::SpecSource,
     /// Export the fidelity program at this Bell value
     #[arg(long, value_name = "Q", group = "program", allow_hyphen_values = true, value_parser = bell_value)]
     value: Option<Surd>,

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use bellspec::jobs::{self, ImportRequest};
 use bellspec::{Marginals, Notation, Progress, Result, Surd};
+use clap::ValueHint;
 
+use crate::flags::data_source;
 use crate::output::Output;
 
 /// Turn a CSV or JSON table of coefficients into a spec, with its local bound
@@ -12,7 +14,8 @@ use crate::output::Output;
 #[command(after_help = EXAMPLES)]
 pub struct Import {
     /// The table; - for standard input
-    file: PathBuf,
+    #[arg(value_parser = data_source(), value_hint = ValueHint::AnyPath)]
+    file: jobs::DataSource,
     /// What the numbers multiply: correlator, collins-gisin or probability
     #[arg(long)]
     notation: Notation,

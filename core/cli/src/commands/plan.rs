@@ -14,7 +14,7 @@ use crate::output::Output;
   bellspec plan chsh --fidelity 0.9 --visibility 0.99 --assume memory --confidence 0.999")]
 pub struct PlanCommand {
     /// A catalogue name or a .bell file
-    spec: String,
+    spec: jobs::SpecSource,
     /// The fidelity to certify
     #[arg(long, value_name = "F")]
     fidelity: f64,

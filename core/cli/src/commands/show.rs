@@ -10,7 +10,7 @@ use crate::output::Output;
 #[command(after_help = EXAMPLES)]
 pub struct Show {
     /// A catalogue name, a family's member such as 'chained(5)', a .bell file, or a certificate
-    spec: String,
+    spec: jobs::SpecSource,
     /// correlator, probability, collins-gisin or symmetric
     #[arg(long)]
     notation: Option<Notation>,

@@ -15,7 +15,7 @@ Examples:
   bellspec simulate chsh --random --log --seed 7 -o trials.csv")]
 pub struct Simulate {
     /// A catalogue name or a .bell file
-    spec: String,
+    spec: jobs::SpecSource,
     /// The number of trials in all, such as 4000 or 1e8
     #[arg(long, default_value = "10000", value_parser = whole_number)]
     trials: u64,

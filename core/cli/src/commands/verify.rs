@@ -1,9 +1,9 @@
 //! `bellspec verify`.
 
-use std::path::PathBuf;
-
 use bellspec::jobs::{self, VerifyRequest};
 use bellspec::{Progress, Result};
+use clap::ValueHint;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use crate::output::Output;
 
@@ -14,11 +14,12 @@ use crate::output::Output;
 )]
 pub struct Verify {
     /// A file written with --certificate
-    certificate: PathBuf,
+    #[arg(value_parser = PathBufValueParser::new().map(VerifyRequest::File), value_hint = ValueHint::AnyPath)]
+    certificate: VerifyRequest,
 }
 
 impl Verify {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
-        jobs::verify(&VerifyRequest::File(self.certificate), progress).map(Output::from)
+        jobs::verify(&self.certificate, progress).map(Output::from)
     }
 }
