@@ -135,6 +135,12 @@ pub(crate) fn significant(number: &Surd, digits: i32, side: Rounding) -> Surd {
     Surd::from(units).scaled(&shift.recip())
 }
 
+/// The nearest number with about `digits` significant digits.
+pub(crate) fn nearest_significant(number: &Surd, digits: i32) -> Surd {
+    let [low, high] = [Rounding::Down, Rounding::Up].map(|side| significant(number, digits, side));
+    if number - &low <= &high - number { low } else { high }
+}
+
 /// A proven number, short enough to print. It keeps its decimals even if a constant term makes it large.
 pub(crate) fn shortened(number: &Surd, side: Rounding) -> Surd {
     significant(number, 13 + number.to_f64().abs().log10().clamp(0.0, 100.0) as i32, side)

@@ -1,7 +1,7 @@
 //! Flags that several commands share.
 
 use bellspec::jobs::{DataSource, Extracting, Solving};
-use bellspec::{Backend, Error, ExtractionChoice, FidelityOptions, Result, RowChoice, Surd, parse_number};
+use bellspec::{Backend, ExtractionChoice, FidelityOptions, RowChoice};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
 /// Which fidelity program to build.
@@ -53,11 +53,4 @@ impl From<ExtractionFlags> for Extracting {
 /// Reads the name of a data file. A flag of this type takes data in memory from Python.
 pub fn data_source() -> impl TypedValueParser<Value = DataSource> {
     PathBufValueParser::new().map(DataSource::from)
-}
-
-/// Reads a Bell value exactly.
-pub fn bell_value(text: &str) -> Result<Surd> {
-    parse_number(text).map_err(|error| {
-        Error::Invalid(format!("a Bell value is a number such as 3.4 or 2*sqrt(2): {error}"))
-    })
 }

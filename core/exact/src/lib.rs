@@ -8,6 +8,7 @@ pub mod certificate;
 pub mod compiled;
 mod expression;
 mod fraction;
+mod ghz_form;
 mod language;
 mod local;
 mod measurement;
@@ -30,6 +31,8 @@ pub use certificate::{Certificate, MeasurementStatement, ProvenLine, Statement, 
 pub use compiled::StaticSpec;
 pub use expression::{Expression, ExpressionError, Term};
 pub use fraction::ConstFraction;
+#[doc(hidden)]
+pub use ghz_form::{GhzForm, ObservablePair};
 #[doc(hidden)]
 pub use language::operator::Operator;
 pub use language::{

@@ -71,7 +71,7 @@ fn a_certificate_rests_on_constraints_only_in_version_two() {
 fn the_ceiling_keeps_to_the_constraints_or_is_left_out() {
     let answer = |relation| {
         let mut request = CertifyRequest::new(half(relation));
-        (request.value, request.extracting.effort) = (Some(number("1.41")), 0.0);
+        (request.value, request.extracting.effort) = (Some(number("1.41").into()), 0.0);
         jobs::certify(&request, &Silent).unwrap()
     };
     // The ideal strategy mixed with the best local model that meets the constraint, whose value is 0.59.

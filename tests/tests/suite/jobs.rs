@@ -26,7 +26,7 @@ fn cancelled_work_stops_and_writes_nothing() {
     let proof = folder.path().join("proof.json");
     for steps in [0, 1, 10, 60] {
         let mut request = CertifyRequest::new("w3-b1");
-        (request.value, request.certificate) = (Some(number("1.4")), Some(proof.clone()));
+        (request.value, request.certificate) = (Some(number("1.4").into()), Some(proof.clone()));
         assert!(matches!(jobs::certify(&request, &Impatient(steps.into())), Err(Error::Cancelled)));
         let mut request = BoundsRequest::new("i3322");
         request.certificate = Some(proof.clone());
@@ -60,7 +60,7 @@ fn options_are_checked_and_each_front_end_spells_them() {
     let mut request = CertifyRequest::new("chsh");
     assert!(matches!(jobs::certify(&request, &Silent), Err(Error::BadOption { name: "value", .. })));
     (request.value, request.certificate, request.solving.no_proof) =
-        (Some(number("2.5")), Some("x".into()), true);
+        (Some(number("2.5").into()), Some("x".into()), true);
     let message = jobs::certify(&request, &Silent).unwrap_err().to_string();
     assert!(!message.contains("--"));
     assert_eq!(

@@ -145,7 +145,7 @@ fn correlators_outside_the_quantum_set_are_refused_but_rounded_ones_are_not() {
 fn a_huge_constant_changes_nothing() {
     let answer = |constant: &str| {
         let mut request = CertifyRequest::new(spec(&format!("maximise: {CHSH} + {constant}; {IDEAL}")));
-        request.value = Some(number(&format!("{constant} + 2.7")));
+        request.value = Some(number(&format!("{constant} + 2.7")).into());
         request.extracting.effort = 1.0;
         jobs::certify(&request, &Silent).unwrap()
     };
@@ -194,7 +194,7 @@ fn a_fidelity_is_called_above_a_threshold_only_if_the_printed_numbers_are() {
 fn without_a_proof_nothing_is_concluded() {
     for error in [None, Some(0.01)] {
         let mut request = CertifyRequest::new(SpecSource::from("mermin3"));
-        (request.value, request.error) = (Some(number("3.8")), error);
+        (request.value, request.error) = (Some(number("3.8").into()), error);
         (request.extracting.extraction, request.solving.no_proof) = (Swap, true);
         let text = jobs::certify(&request, &Silent).unwrap().to_string();
         assert!(

@@ -7,6 +7,10 @@
 //! fidelity 1, and the ceiling is the lower edge of all such mixtures. Under side constraints only strategies
 //! that meet them are mixed. All of this is numerical.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use bellspec_exact::GhzForm;
+
 use crate::strategy::value_in_dimensions;
 use crate::{Expression, Ideal, Party, Scenario, SeeSawOptions, Spec, Surd, see_saw};
 
@@ -42,6 +46,15 @@ impl Ceiling {
         if !spec.constraints().is_empty() {
             let none = "no local model is known that meets the side constraints, to mix with the target";
             return local.map(|_| Self { sign, corners }).ok_or_else(|| none.into());
+        }
+        if let Some(form) = GhzForm::of(&expression).filter(|_| ideal.is_qubits()) {
+            // A deterministic party turns its A + iA′ into a number, and the others make up for its phase.
+            let weights = spec.scenario().parties().map(|party| ideal.schmidt_weights(party)[0]);
+            corners.push((form.maximum() * FRAC_1_SQRT_2, weights.fold(1.0, f64::min)));
+            return Ok(Self { sign, corners });
+        }
+        if !ideal.is_written_out() {
+            return Ok(Self { sign, corners });
         }
         // With two parties either one makes the same cut, and a deterministic one makes a deterministic strategy.
         let (scenario, dimensions) = (spec.scenario(), ideal.dimensions());

@@ -25,6 +25,9 @@ const TIGHT: f64 = 2e-8;
 /// At the maximum the program has no interior, so it is solved this far below. Its line holds all the same.
 const MARGIN: f64 = 1e-6;
 
+/// No level of the hierarchy is tried for more parties.
+const MOST_PARTIES: usize = 20;
+
 pub(super) struct Maximum<'a> {
     /// The oriented excess, with the side constraints.
     spec: Spec,
@@ -36,6 +39,8 @@ pub(super) struct Maximum<'a> {
     target: f64,
     /// A side constraint that the target misses, in which case its value shows nothing.
     missed: Option<String>,
+    /// Whether the target is too large for the see-saw, and for all but a symmetric hierarchy.
+    is_large: bool,
     progress: WithoutStages<'a>,
     quick_limit: OnceLock<f64>,
     see_saw: OnceLock<f64>,
@@ -61,11 +66,22 @@ impl<'a> Maximum<'a> {
             reach: spec.expression().reach(),
             target: spec.sense().sign() * ideal.excess(),
             missed: ideal.first_missed(spec)?.map(ToString::to_string),
+            is_large: !ideal.is_written_out(),
             progress: WithoutStages(progress),
             quick_limit: OnceLock::new(),
             see_saw: OnceLock::new(),
             limit: OnceLock::new(),
         })
+    }
+
+    /// The same with a proven limit on the oriented excess, if one is known already.
+    pub fn with_limit(self, limit: Option<f64>) -> Self {
+        Self { quick_limit: limit.map_or_else(OnceLock::new, OnceLock::from), ..self }
+    }
+
+    fn has_hierarchy(&self) -> bool {
+        !self.is_large
+            || (self.spec.expression().is_symmetric() && self.spec.scenario().party_count() <= MOST_PARTIES)
     }
 
     fn orient(&self, value: &Surd) -> Surd {
@@ -96,7 +112,7 @@ impl<'a> Maximum<'a> {
     fn quick_limit(&self) -> f64 {
         *self.quick_limit.get_or_init(|| {
             let algebraic = float_toward(&self.reach, Rounding::Up);
-            match self.within(TIGHT, algebraic, self.attained()) {
+            match self.within(TIGHT, algebraic, self.attained()) || !self.has_hierarchy() {
                 true => algebraic,
                 false => npa::quick_bound(&self.spec).map_or(algebraic, |bound| bound.min(algebraic)),
             }
@@ -105,7 +121,7 @@ impl<'a> Maximum<'a> {
 
     /// The best value found. The see-saw runs only if the target's is further than `tolerance` from the limit.
     fn best(&self, tolerance: f64) -> f64 {
-        if self.within(tolerance, self.quick_limit(), self.attained()) {
+        if self.is_large || self.within(tolerance, self.quick_limit(), self.attained()) {
             return self.attained();
         }
         *self.see_saw.get_or_init(|| {
@@ -118,7 +134,7 @@ impl<'a> Maximum<'a> {
     fn limit(&self) -> f64 {
         *self.limit.get_or_init(|| {
             let (limit, best) = (self.quick_limit(), self.best(TIGHT));
-            if self.within(SAME, limit, best) {
+            if self.within(SAME, limit, best) || !self.has_hierarchy() {
                 return limit;
             }
             let options = NpaOptions::default().progress(&self.progress);

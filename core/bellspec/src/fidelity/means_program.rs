@@ -182,7 +182,7 @@ impl<'a> MeansProgram<'a> {
             line,
             value,
             numerical,
-            extraction: self.built.plan.choice,
+            extraction: self.built.plan.choice.name(),
             certificate,
             reduction: self.built.reduction.clone(),
         };

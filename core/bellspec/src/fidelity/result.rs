@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use bellspec_exact::certificate::Certificate;
 
-use super::ExtractionChoice;
 use crate::{Bound, Constraint, Ideal, Reduction, Rounding, Spec, Surd};
 
 /// F ≥ slope·B + intercept.
@@ -38,7 +37,7 @@ pub struct FidelityBound {
     pub(crate) line: Line,
     pub(super) value: Surd,
     pub(super) numerical: f64,
-    pub(super) extraction: ExtractionChoice,
+    pub(super) extraction: &'static str,
     pub(super) certificate: Option<Certificate>,
     pub(super) reduction: Reduction,
     pub(super) warnings: Vec<String>,
@@ -77,7 +76,7 @@ impl FidelityBound {
 
     /// The name of the extraction that gave it.
     pub fn extraction(&self) -> &str {
-        self.extraction.name()
+        self.extraction
     }
 
     /// (a, b), to the nearest float, of the line F ≥ aB + b that holds at every Bell value.

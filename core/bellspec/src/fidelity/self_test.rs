@@ -5,17 +5,15 @@ use std::sync::{Arc, OnceLock};
 
 use bellspec_sdp::Solution;
 
-use super::arrangement::bloch_vectors;
 use super::bounding::Bounding;
 use super::ceiling::Ceiling;
-use super::kraus::Kraus;
 use super::maximum::{Admitted, Maximum};
-use super::qubits::Qubits;
+use super::programs::Programs;
 use super::result::Line;
-use super::target::with_target;
+use super::rule::{self, Proof, Rule};
+use super::target::with_any_target;
 use super::{ExtractionChoice, FidelityBound, FidelityOptions};
 use crate::program::{Export, Program, lost_accuracy};
-use crate::strategy::used_settings;
 use crate::{Error, Ideal, Reduction, Result, Spec, Surd};
 
 /// No search is made for a fidelity this close to the ceiling.
@@ -26,9 +24,6 @@ const STEEP_LOSS: f64 = 2e-5;
 /// to this share of the distance, and at most so many times.
 const CLOSER: (f64, usize) = (0.05, 3);
 
-/// The seconds that a fixed extraction for qubits may take where exact Kraus channels exist.
-const BESIDE_KRAUS: f64 = 2.0;
-
 /// A spec with its fidelity programs, built once, to turn any number of Bell values into fidelity bounds.
 ///
 /// The spec's side constraints are conditions of every bound.
@@ -38,12 +33,11 @@ pub struct SelfTest<'a> {
     with_target: Spec,
     ideal: Arc<Ideal>,
     options: FidelityOptions<'a>,
-    qubits: Option<Qubits>,
-    kraus: Option<Kraus>,
+    rule: Option<Box<dyn Rule>>,
+    /// Beside a rule, they are built only when they are needed.
+    programs: OnceLock<Programs>,
     maximum: Maximum<'a>,
     ceiling: OnceLock<Result<Ceiling, String>>,
-    /// What was left out for its size.
-    omissions: Vec<String>,
     /// Whether to warn of a target that does not reach the maximum.
     expects_maximum: bool,
 }
@@ -56,20 +50,37 @@ impl<'a> SelfTest<'a> {
     /// fits its measurements. [`Error::TooLarge`] if no extraction's program fits.
     pub fn new(given_spec: &Spec, options: &FidelityOptions<'a>) -> Result<Self> {
         options.check()?;
-        let (spec, ideal) = with_target(given_spec)?;
-        let (qubits, kraus, omissions) = extractions(&spec, &ideal, options)?;
-        Ok(Self {
-            qubits,
-            kraus,
-            maximum: Maximum::new(&spec, &ideal, options.settings.progress)?,
+        let (spec, ideal) = with_any_target(given_spec)?;
+        let rule = rule::find(&spec, &ideal, options)?;
+        let limit = rule.as_ref().and_then(|rule| rule.limit());
+        let self_test = Self {
+            rule,
+            programs: OnceLock::new(),
+            maximum: Maximum::new(&spec, &ideal, options.settings.progress)?.with_limit(limit),
             spec: given_spec.clone(),
             with_target: spec,
             ideal: Arc::new(ideal),
             options: *options,
             ceiling: OnceLock::new(),
-            omissions,
             expects_maximum: true,
-        })
+        };
+        if self_test.rule.is_none() {
+            self_test.programs()?;
+        }
+        Ok(self_test)
+    }
+
+    fn programs(&self) -> Result<&Programs> {
+        if let Some(programs) = self.programs.get() {
+            return Ok(programs);
+        }
+        // Beside a rule that gives a bound in any case, no long program is started.
+        let seconds = match &self.rule {
+            Some(rule) if !rule.is_tight() => self.options.effort.max(FidelityOptions::DEFAULT_EFFORT),
+            _ => f64::INFINITY,
+        };
+        let built = Programs::new(&self.with_target, &self.ideal, &self.options, seconds)?;
+        Ok(self.programs.get_or_init(|| built))
     }
 
     /// The same for an inequality that was fitted to data, whose maximum the target need not reach.
@@ -93,7 +104,10 @@ impl<'a> SelfTest<'a> {
 
     /// The symmetry and the size of the program for each fixed extraction in use.
     pub fn reductions(&self) -> impl Iterator<Item = (ExtractionChoice, &Reduction)> {
-        self.fixed().map(|program| (program.choice(), program.reduction()))
+        self.programs()
+            .into_iter()
+            .flat_map(Programs::fixed)
+            .map(|program| (program.choice(), program.reduction()))
     }
 
     /// The [ceiling](Self::try_ceiling) at a Bell value, or 1 where none is known.
@@ -118,13 +132,10 @@ impl<'a> SelfTest<'a> {
     /// [`Error::AboveQuantumMaximum`] or [`Error::Invalid`] for a value that is proven to be impossible.
     pub fn bound(&self, value: &Surd) -> Result<FidelityBound> {
         let admitted = self.maximum.admit(value)?;
-        let mut bound = match self.options.settings.symmetry {
-            true => self.best(&admitted)?.0,
-            false => self.solve(&*self.chosen(&admitted)?, &admitted)?,
+        let mut bound = match &self.rule {
+            Some(rule) => self.by_rule_or_program(&**rule, &admitted)?,
+            None => self.by_program(&admitted)?,
         };
-        bound.warnings.extend(
-            self.omissions.iter().chain(self.kraus.iter().flat_map(|kraus| &kraus.omissions)).cloned(),
-        );
         let from_value = (bound.line.slope.abs() * self.with_target.expression().reach()).to_f64();
         if from_value < NEAR_CEILING && !bound.is_trivial() {
             bound
@@ -163,9 +174,50 @@ impl<'a> SelfTest<'a> {
         Ok(bound)
     }
 
+    fn by_program(&self, value: &Admitted) -> Result<FidelityBound> {
+        let mut bound = match self.options.settings.symmetry {
+            true => self.best(value)?.0,
+            false => self.solve(&*self.chosen(value)?, value)?,
+        };
+        bound.warnings.extend(self.programs()?.omissions().cloned());
+        Ok(bound)
+    }
+
+    /// The rule's bound, unless a program for the whole state is affordable and proves more.
+    fn by_rule_or_program(&self, rule: &dyn Rule, value: &Admitted) -> Result<FidelityBound> {
+        let Proof { line, certificate, extraction, reduction, warnings } =
+            rule.prove(value, &self.options)?;
+        if line.passes_one(&value.stated) {
+            return Err(self.impossible(&line, &value.stated));
+        }
+        let proven = self.options.settings.prove;
+        let by_rule = FidelityBound {
+            warnings,
+            spec: self.with_target.clone(),
+            given_spec: self.spec.clone(),
+            ideal: self.ideal.clone(),
+            numerical: line.at(&value.stated).to_f64(),
+            line: Line { proven, ..line },
+            value: value.stated.clone(),
+            extraction,
+            certificate: proven.then_some(certificate),
+            reduction,
+        };
+        match (!rule.is_tight()).then(|| self.by_program(value)) {
+            Some(Ok(whole)) if whole.fidelity().to_f64() > by_rule.fidelity().to_f64() => Ok(whole),
+            None | Some(Ok(_) | Err(Error::Failed(_) | Error::TooLarge(_) | Error::Unsupported(_))) => {
+                Ok(by_rule)
+            }
+            Some(Err(error)) => Err(error),
+        }
+    }
+
     /// The program that proves the most, found without solving it where there is no choice.
     fn chosen(&self, value: &Admitted) -> Result<Arc<dyn Bounding>> {
-        let winner = match (self.fixed().collect::<Vec<_>>().as_slice(), self.searches(value).as_slice()) {
+        let programs = self.programs()?;
+        let (fixed, searches) =
+            (programs.fixed().collect::<Vec<_>>(), programs.searches(value, &self.options.settings));
+        let winner = match (fixed.as_slice(), searches.as_slice()) {
             ([only], []) => Arc::clone(only),
             ([], [search]) => search()?,
             _ => self.best(value)?.1,
@@ -177,33 +229,17 @@ impl<'a> SelfTest<'a> {
         Ok(winner.without_symmetry(&self.options.settings)?.unwrap_or(winner))
     }
 
-    fn fixed(&self) -> impl Iterator<Item = &Arc<dyn Bounding>> {
-        self.qubits.iter().flat_map(|qubits| &qubits.fixed).chain(self.kraus.iter().map(|kraus| &kraus.fixed))
-    }
-
-    /// The searches for an extraction that suits a value.
-    fn searches<'s>(&'s self, value: &'s Admitted) -> Vec<Search<'s>> {
-        let (settings, mut searches) = (&self.options.settings, Vec::<Search>::new());
-        if let Some(qubits) = self.qubits.as_ref().filter(|qubits| qubits.optimises()) {
-            searches.push(Box::new(move || qubits.optimised(value, settings)));
-        }
-        if let Some(kraus) = self.kraus.as_ref().filter(|kraus| kraus.optimises()) {
-            searches.push(Box::new(move || kraus.optimised(value.interior, settings)));
-        }
-        searches
-    }
-
     /// Solves with each fixed extraction, then with an optimised one if that can gain, and keeps the highest.
     fn best(&self, value: &Admitted) -> Result<(FidelityBound, Arc<dyn Bounding>)> {
         let solved = |program: Arc<dyn Bounding>| Ok((self.solve(&*program, value)?, program));
-        let mut best = None;
-        for program in self.fixed() {
+        let (programs, mut best) = (self.programs()?, None);
+        for program in programs.fixed() {
             keep_higher(&mut best, solved(program.clone())?);
         }
         let at_ceiling = |(bound, _): &(FidelityBound, _)| {
             bound.fidelity().to_f64() >= self.try_ceiling(&value.stated).unwrap_or(1.0) - NEAR_CEILING
         };
-        for search in self.searches(value) {
+        for search in programs.searches(value, &self.options.settings) {
             if best.as_ref().is_some_and(at_ceiling) {
                 break;
             }
@@ -274,7 +310,7 @@ impl<'a> SelfTest<'a> {
             line,
             value: value.clone(),
             numerical,
-            extraction: chosen.choice(),
+            extraction: chosen.choice().name(),
             certificate,
             reduction: chosen.reduction().clone(),
         })
@@ -288,47 +324,6 @@ impl<'a> SelfTest<'a> {
                 "no quantum strategy that meets the side constraints reaches the Bell value {value:#}"
             )),
         }
-    }
-}
-
-type Search<'a> = Box<dyn Fn() -> Result<Arc<dyn Bounding>> + 'a>;
-
-/// The extractions that the options allow, and a line for each that `Best` has to leave out.
-fn extractions(
-    spec: &Spec,
-    ideal: &Ideal,
-    options: &FidelityOptions,
-) -> Result<(Option<Qubits>, Option<Kraus>, Vec<String>)> {
-    let used = used_settings(spec);
-    let has_qubits = bloch_vectors(ideal, &used).is_some();
-    // Jordan's lemma covers this case, and far more cheaply.
-    let has_two_observables = has_qubits && used.iter().all(|own| own.len() <= 2);
-    let qubits = |limit| Qubits::new(spec, ideal, &used, options, limit);
-    let kraus = |optional| Kraus::new(spec, ideal, &used, options, optional);
-    let only_qubits = || qubits(f64::INFINITY).map(|(qubits, omissions)| (Some(qubits), None, omissions));
-    let only_kraus = || Ok((None, Some(kraus(false)?), Vec::new()));
-    match options.extraction {
-        ExtractionChoice::Optimised | ExtractionChoice::Best if has_two_observables => only_qubits(),
-        ExtractionChoice::Best if has_qubits => match kraus(true) {
-            Err(Error::Cancelled) => Err(Error::Cancelled),
-            // Exact channels from all settings seldom lose to circuits on two, which are then not waited for.
-            Ok(found) if found.is_exact => {
-                Ok((qubits(BESIDE_KRAUS).ok().map(|(own, _)| own), Some(found), Vec::new()))
-            }
-            found => match (only_qubits(), found) {
-                (Ok((qubits, _, omissions)), Ok(kraus)) => Ok((qubits, Some(kraus), omissions)),
-                (Ok((qubits, _, mut omissions)), Err(reason)) => {
-                    omissions.extend(
-                        (options.effort > 0.0)
-                            .then(|| format!("only fixed extractions were tried: {reason}")),
-                    );
-                    Ok((qubits, None, omissions))
-                }
-                (Err(_), _) => only_kraus(),
-            },
-        },
-        ExtractionChoice::Optimised | ExtractionChoice::Best | ExtractionChoice::Kraus => only_kraus(),
-        _ => only_qubits(),
     }
 }
 

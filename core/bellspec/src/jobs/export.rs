@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{Answer, Extracting, Solving, SpecSource};
-use crate::{Error, NpaLevel, NpaProgram, Progress, Result, SelfTest, Surd};
+use super::{Answer, BellValue, Extracting, Solving, SpecSource};
+use crate::{Error, NpaLevel, NpaProgram, Progress, Result, SelfTest};
 
 /// Which program [`export`] is to write. Give either `value` or `level`.
 #[derive(Clone, Debug)]
@@ -17,7 +17,7 @@ pub struct ExportRequest {
     /// The file to write. SDPA needs its name to end in `.dat-s`.
     pub output: PathBuf,
     /// The Bell value at which to bound the fidelity.
-    pub value: Option<Surd>,
+    pub value: Option<BellValue>,
     /// The NPA level at which to bound the quantum value.
     pub level: Option<NpaLevel>,
     /// With `value`, which fidelity program to build.
@@ -67,7 +67,7 @@ pub fn export(request: &ExportRequest, progress: &dyn Progress) -> Result<Answer
             }
             (None, Some(value)) => {
                 let self_test = SelfTest::new(&spec, &solving.fidelity(&request.extracting, progress))?;
-                ("fidelity bound", self_test.export(value)?)
+                ("fidelity bound", self_test.export(&value.in_spec(&spec)?)?)
             }
             _ => return Err(Error::option("value", "give either it or the option `level`")),
         };

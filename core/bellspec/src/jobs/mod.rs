@@ -23,6 +23,7 @@ mod request;
 mod show;
 mod simulate;
 mod solve;
+mod value;
 mod verify;
 
 pub use self::answer::Answer;
@@ -42,4 +43,5 @@ pub use self::request::{Extracting, Solving, SpecSource};
 pub use self::show::*;
 pub use self::simulate::*;
 pub use self::solve::*;
+pub use self::value::BellValue;
 pub use self::verify::*;

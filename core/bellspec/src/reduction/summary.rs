@@ -21,6 +21,8 @@ pub struct Reduction {
     moments: usize,
     blocks: Vec<usize>,
     is_compiled: bool,
+    /// What is printed in place of the sizes, if the bound is not from one program.
+    description: Option<String>,
 }
 
 impl Reduction {
@@ -36,6 +38,7 @@ impl Reduction {
             moments: relaxation.matrix_moments() - 1,
             blocks,
             is_compiled: relaxation.is_compiled(),
+            description: None,
         }
     }
 
@@ -47,7 +50,24 @@ impl Reduction {
         (mut blocks, moments): (Vec<usize>, usize),
     ) -> Self {
         blocks.sort_unstable_by(|a, b| b.cmp(a));
-        Self { generators, group_order, plain_rows, plain_moments, moments, blocks, is_compiled: false }
+        Self {
+            generators,
+            group_order,
+            plain_rows,
+            plain_moments,
+            moments,
+            blocks,
+            is_compiled: false,
+            description: None,
+        }
+    }
+
+    /// No relaxation, and the words that stand for one.
+    pub(crate) fn described(description: &str) -> Self {
+        Self {
+            description: Some(description.into()),
+            ..Self::of_parts(Vec::new(), 1.0, (0.0, None), (Vec::new(), 0))
+        }
     }
 
     /// The same sizes, with the symmetry in other names.
@@ -95,6 +115,9 @@ impl Reduction {
 /// The sizes, in one line.
 impl fmt::Display for Reduction {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(description) = &self.description {
+            return out.write_str(description);
+        }
         let counted =
             |count: f64, noun: &str| format!("{count} {noun}{}", if count == 1.0 { "" } else { "s" });
         let (largest, moments) = (self.blocks.first().unwrap_or(&0), counted(self.moments as f64, "moment"));

@@ -19,6 +19,7 @@ use super::optimum::Optimum;
 use super::overlap;
 use super::register::Register;
 use super::see_saw::SeeSawOptions;
+use super::structure::Structure;
 use crate::{Error, Result};
 
 /// A side constraint that the ideal strategy misses by this share of its size is met, but for rounding.
@@ -26,11 +27,16 @@ const MET: f64 = 1e-12;
 /// The most multiplications in one application of the Bell operator.
 const MAX_COST: f64 = 2e8;
 
+/// Up to this many qubits, a target is always written out.
+const FEW_QUBITS: usize = 10;
+
 /// A spec's target state and ideal measurements.
 #[derive(Clone, Debug)]
 pub struct Ideal {
     dimensions: Vec<usize>,
+    /// Empty if there is a structure in its place.
     state: DVector<Complex64>,
+    structure: Option<Structure>,
     bases: Vec<Vec<Basis>>,
     projectors: Vec<Vec<Vec<Matrix>>>,
     /// Empty unless every measurement has a Bloch vector.
@@ -55,7 +61,53 @@ impl Ideal {
         Self::searched(spec, &SeeSawOptions::default())
     }
 
-    /// The same, with options for the see-saw that looks for a state and measurements if the spec has neither.
+    /// The same for up to 1,000 qubits. Past ten, a GHZ state, any other symmetric state or a graph state is kept in a
+    /// compact form, and is not [written out](Self::is_written_out).
+    ///
+    /// # Errors
+    /// As for [`of`](Self::of). Past [`MAX_QUBITS`](Self::MAX_QUBITS), the spec must state such a target and its
+    /// measurements, unless its inequality is of Mermin's kind.
+    pub fn of_any_size(spec: &Spec) -> Result<Self> {
+        let parties = spec.scenario().party_count();
+        let found = if parties > FEW_QUBITS { Structure::of(spec)? } else { None };
+        let Some((structure, axes)) = found else {
+            return Self::of(spec).map_err(|error| match error {
+                Error::TooLarge(reason) if parties > Self::MAX_QUBITS => Error::TooLarge(format!(
+                    "{reason}. A larger one must be a symmetric state or a graph state, and the spec must state both it \
+                     and the measurements, unless the inequality is of Mermin's kind"
+                )),
+                other => other,
+            });
+        };
+        let bases: Vec<Vec<_>> = axes.iter().map(|own| own.iter().map(Basis::along).collect()).collect();
+        Ok(Self {
+            excess: structure.excess_of(spec.expression())?,
+            structure: Some(structure),
+            ..Self::without_state(spec, vec![2; parties], bases, axes)
+        })
+    }
+
+    fn without_state(
+        spec: &Spec,
+        dimensions: Vec<usize>,
+        bases: Vec<Vec<Basis>>,
+        axes: Vec<Vec<Vector3<f64>>>,
+    ) -> Self {
+        Self {
+            axes,
+            projectors: bases.iter().map(|own| own.iter().map(Basis::projectors).collect()).collect(),
+            bases,
+            dimensions,
+            state: DVector::zeros(0),
+            structure: None,
+            constant: spec.expression().constant().to_f64(),
+            excess: 0.0,
+            trivial_fidelity: OnceLock::new(),
+            schmidt_thresholds: OnceLock::new(),
+        }
+    }
+
+    /// The same as [`of`](Self::of), with options for the see-saw that looks for a state and measurements if the spec has neither.
     pub(crate) fn searched(spec: &Spec, options: &SeeSawOptions) -> Result<Self> {
         options.check()?;
         let parties = spec.scenario().party_count();
@@ -85,17 +137,8 @@ impl Ideal {
         };
         let axes =
             (0..parties).map(|party| (0..bases[party].len()).map(|setting| axis(party, setting)).collect());
-        let mut ideal = Self {
-            axes: axes.collect::<Option<_>>().unwrap_or_default(),
-            projectors: bases.iter().map(|own| own.iter().map(Basis::projectors).collect()).collect(),
-            bases,
-            dimensions,
-            state: DVector::zeros(0),
-            constant: spec.expression().constant().to_f64(),
-            excess: 0.0,
-            trivial_fidelity: OnceLock::new(),
-            schmidt_thresholds: OnceLock::new(),
-        };
+        let axes = axes.collect::<Option<_>>().unwrap_or_default();
+        let mut ideal = Self::without_state(spec, dimensions, bases, axes);
         ideal.state = DVector::from_vec(match (given, found) {
             (Some(given), _) => given,
             (None, Some(found)) => with_standard_phase(&found, SEARCH_NOISE),
@@ -110,7 +153,18 @@ impl Ideal {
         &self.dimensions
     }
 
-    /// The normalised target, party A the most significant digit.
+    /// Whether the target's amplitudes are at hand. They always are after [`of`](Self::of).
+    pub fn is_written_out(&self) -> bool {
+        self.structure.is_none()
+    }
+
+    /// The compact form of a target that is not written out.
+    pub(crate) fn structure(&self) -> Option<&Structure> {
+        self.structure.as_ref()
+    }
+
+    /// The normalised target, party A the most significant digit. It is empty unless it is
+    /// [written out](Self::is_written_out).
     pub fn state(&self) -> &DVector<Complex64> {
         &self.state
     }
@@ -159,6 +213,9 @@ impl Ideal {
 
     /// The value of any expression of the scenario, less its constant.
     pub(crate) fn excess_of(&self, expression: &Expression) -> Result<f64> {
+        if let Some(structure) = self.structure() {
+            return structure.excess_of(expression);
+        }
         if !expression.reach().sign().is_gt() {
             return Ok(0.0);
         }
@@ -190,14 +247,18 @@ impl Ideal {
 
     /// The target's squared Schmidt coefficients between one party and the others, largest first.
     pub fn schmidt_weights(&self, party: Party) -> Vec<f64> {
-        overlap::schmidt_weights(self.state.as_slice(), &self.dimensions, 1 << party.0)
+        match self.structure.as_ref().map(|structure| structure.top_weight(party.0)) {
+            Some(weight) => vec![weight, 1.0 - weight],
+            None => overlap::schmidt_weights(self.state.as_slice(), &self.dimensions, 1 << party.0),
+        }
     }
 
     /// The largest fidelity of a product state with the target, found by a seeded search.
     pub fn trivial_fidelity(&self) -> f64 {
-        *self
-            .trivial_fidelity
-            .get_or_init(|| overlap::with_product_states(self.state.as_slice(), &self.dimensions))
+        *self.trivial_fidelity.get_or_init(|| match &self.structure {
+            Some(structure) => structure.trivial_fidelity(),
+            None => overlap::with_product_states(self.state.as_slice(), &self.dimensions),
+        })
     }
 
     /// The fidelity above which a state has genuine multipartite entanglement: the target's largest
@@ -211,6 +272,9 @@ impl Ideal {
     /// sum of k squared Schmidt coefficients of the target over all cuts.
     pub fn schmidt_thresholds(&self) -> &[f64] {
         self.schmidt_thresholds.get_or_init(|| {
+            if let Some(structure) = &self.structure {
+                return vec![structure.entanglement_threshold()];
+            }
             let (state, dimensions) = (self.state.as_slice(), &self.dimensions);
             [
                 vec![overlap::with_biseparable_states(state, dimensions)],
@@ -229,8 +293,10 @@ impl Ideal {
     /// significant digit, and of two outcomes 0 is +1.
     ///
     /// # Panics
-    /// If `settings` is not one of its settings for each party.
+    /// If `settings` is not one of its settings for each party, or if the target is not
+    /// [written out](Self::is_written_out).
     pub fn probabilities(&self, settings: &[Setting]) -> Vec<f64> {
+        assert!(self.is_written_out(), "the target has too many outcomes to list");
         let (bases, register) = (self.chosen(settings), self.register(true));
         let mut vector = register.pack(self.state.as_slice());
         for (party, basis) in bases.iter().enumerate() {

@@ -16,6 +16,7 @@ mod optimum;
 mod overlap;
 mod register;
 mod see_saw;
+pub(crate) mod structure;
 mod used;
 mod written;
 

@@ -6,18 +6,15 @@ use crate::{Expression, Letter, Party, Result, Scenario, Setting, Spec, Term};
 
 /// The settings of each party that the spec's expressions use, filled up to two with the first of the others.
 pub(crate) fn used_settings(spec: &Spec) -> Vec<Vec<Setting>> {
+    let (symmetric, others): (Vec<_>, Vec<_>) =
+        spec.expressions().into_iter().partition(|own| own.is_symmetric());
+    let shared =
+        symmetric.iter().flat_map(|own| own.stored_terms()).flat_map(|(term, _)| term.iter().flatten());
+    let shared: BTreeSet<_> = shared.map(|letter| letter.setting).collect();
     let of_party = |party: Party| {
-        let mut used = BTreeSet::new();
-        for expression in spec.expressions() {
-            let places = if expression.is_symmetric() {
-                0..spec.scenario().party_count()
-            } else {
-                party.0..party.0 + 1
-            };
-            let letters =
-                expression.stored_terms().flat_map(|(term, _)| term[places.clone()].iter().flatten());
-            used.extend(letters.map(|letter| letter.setting));
-        }
+        let mut used = shared.clone();
+        let letters = others.iter().flat_map(|own| own.stored_terms()).filter_map(|(term, _)| term[party.0]);
+        used.extend(letters.map(|letter| letter.setting));
         for setting in spec.scenario().settings(party) {
             if used.len() < 2 {
                 used.insert(setting);

@@ -15,7 +15,7 @@ impl Ideal {
     /// The target as a spec states one, with its amplitudes rounded to twelve decimals.
     ///
     /// # Errors
-    /// None is expected, since the target is a unit vector.
+    /// If the target is not [written out](Self::is_written_out).
     pub fn to_state(&self) -> Result<State> {
         Ok(State::of_qudits(self.dimensions(), rounded(self.state().as_slice()))?)
     }

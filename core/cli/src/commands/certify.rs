@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use bellspec::experiment::AnalysisOptions;
-use bellspec::jobs::{self, CertifyRequest, DataSource};
-use bellspec::{Progress, Result, Surd};
+use bellspec::jobs::{self, BellValue, CertifyRequest, DataSource};
+use bellspec::{Progress, Result};
 use clap::{ArgGroup, ValueHint};
 
 use crate::data_flags::{AnalysisFlags, ReadFlags};
-use crate::flags::{ExtractionFlags, SolverFlags, bell_value, data_source};
+use crate::flags::{ExtractionFlags, SolverFlags, data_source};
 use crate::output::Output;
 
 /// Prove a lower bound on the fidelity, from a Bell value or from an experiment's counts
@@ -27,9 +27,9 @@ pub struct Certify {
     /// A catalogue name or a .bell file [default: the catalogue's inequality that fits the data]
     #[arg(required_unless_present_any = ["data", "correlators"])]
     spec: Option<jobs::SpecSource>,
-    /// The observed Bell value
-    #[arg(long, value_name = "Q", allow_hyphen_values = true, value_parser = bell_value)]
-    value: Option<Surd>,
+    /// The observed Bell value, or its share of the ideal one, such as 98%
+    #[arg(long, value_name = "Q", allow_hyphen_values = true)]
+    value: Option<BellValue>,
     /// Its standard error, for a Gaussian confidence bound
     #[arg(long, value_name = "SIGMA", allow_negative_numbers = true)]
     error: Option<f64>,

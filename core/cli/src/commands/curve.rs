@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use bellspec::jobs::{self, CurveRequest};
+use bellspec::jobs::{self, BellValue, CurveRequest};
 use bellspec::{BellAxis, CurveOptions, ExtractionChoice, FidelityOptions, Progress, Result, RowChoice};
 
-use crate::flags::{SolverFlags, bell_value};
+use crate::flags::SolverFlags;
 use crate::output::Output;
 
 /// Bound the fidelity over a range of Bell values, as a table and a plot
@@ -25,12 +25,12 @@ pub struct Curve {
     /// The number of evenly spaced Bell values
     #[arg(long, default_value_t = CurveOptions::DEFAULT_POINTS, value_name = "N")]
     points: usize,
-    /// The first Bell value [default: the local bound]
+    /// The first Bell value, or a share of the ideal one such as 90% [default: the local bound]
     #[arg(long, value_name = "Q", allow_hyphen_values = true)]
-    from: Option<String>,
+    from: Option<BellValue>,
     /// The last Bell value [default: the target's]
     #[arg(long, value_name = "Q", allow_hyphen_values = true)]
-    to: Option<String>,
+    to: Option<BellValue>,
     /// Write the points to this file
     #[arg(long, value_name = "FILE.csv")]
     csv: Option<PathBuf>,
@@ -51,7 +51,7 @@ pub struct Curve {
     label: Vec<String>,
     /// Mark an experiment with this value of the first spec
     #[arg(long, value_name = "Q", allow_hyphen_values = true)]
-    mark: Option<String>,
+    mark: Option<BellValue>,
     /// The name of the marked experiment [default: experiment]
     #[arg(long, value_name = "TEXT", requires = "mark")]
     mark_label: Option<String>,
@@ -70,14 +70,13 @@ pub struct Curve {
 
 impl Curve {
     pub fn run(self, progress: &dyn Progress) -> Result<Output> {
-        let value = |text: Option<String>| text.as_deref().map(bell_value).transpose();
         let mut request = CurveRequest::new("");
         request.specs = self.specs;
         (request.extraction, request.points, request.label) = (self.extraction, self.points, self.label);
-        (request.from, request.to) = (value(self.from)?, value(self.to)?);
+        (request.from, request.to) = (self.from, self.to);
         (request.csv, request.svg) = (self.csv, self.svg);
         (request.ceiling, request.axis) = (self.ceiling, self.axis);
-        (request.mark, request.mark_label) = (value(self.mark)?, self.mark_label);
+        (request.mark, request.mark_label) = (self.mark, self.mark_label);
         (request.searches, request.effort, request.rows) = (self.searches, self.effort, self.rows);
         request.measurements = self.measurements;
         request.solving = self.solving.into();

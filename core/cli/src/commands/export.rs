@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use bellspec::jobs::{self, ExportRequest};
-use bellspec::{NpaLevel, Progress, Result, Surd};
+use bellspec::jobs::{self, BellValue, ExportRequest};
+use bellspec::{NpaLevel, Progress, Result};
 
-use crate::flags::{ExtractionFlags, bell_value};
+use crate::flags::ExtractionFlags;
 use crate::output::Output;
 
 /// Write a fidelity program or an NPA program as an SDPA file
@@ -16,9 +16,9 @@ use crate::output::Output;
 pub struct Export {
     /// A catalogue name or a .bell file
     spec: jobs::SpecSource,
-    /// Export the fidelity program at this Bell value
-    #[arg(long, value_name = "Q", group = "program", allow_hyphen_values = true, value_parser = bell_value)]
-    value: Option<Surd>,
+    /// Export the fidelity program at this Bell value, or at a share of the ideal one, such as 98%
+    #[arg(long, value_name = "Q", group = "program", allow_hyphen_values = true)]
+    value: Option<BellValue>,
     /// Export the quantum bound at this level, such as 2 or 1+AB
     #[arg(long, value_name = "L", group = "program", conflicts_with_all = ["extraction", "rows", "effort"])]
     level: Option<NpaLevel>,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Channel, ComplexMatrix, Extraction, KrausChannel, KrausExtraction, MeasurementProofs};
+use super::{Channel, ComplexMatrix, Extraction, GhzClaim, KrausChannel, KrausExtraction, MeasurementProofs};
 use crate::moments::{ProofError, Rows, Symmetry, require};
 use crate::{Spec, Surd};
 
@@ -17,9 +17,13 @@ pub struct Certificate {
     version: u64,
     pub(super) spec: String,
     pub(crate) claim: Claim,
-    pub(crate) symmetry: Symmetry,
-    pub(crate) rows: Rows,
-    pub(crate) factors: Vec<Factor>,
+    /// These three are the claim's sum of squares. A claim that holds its own proof has none of them.
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    pub(crate) symmetry: Option<Symmetry>,
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    pub(crate) rows: Option<Rows>,
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    pub(crate) factors: Option<Vec<Factor>>,
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
     pub(super) measurements: Option<MeasurementProofs>,
 }
@@ -49,6 +53,8 @@ pub enum Claim {
         /// One weight for each side constraint.
         multipliers: Vec<Number>,
     },
+    /// F ≥ slope·B + intercept, by the theorem for GHZ states.
+    Ghz(GhzClaim),
 }
 
 impl Claim {
@@ -57,8 +63,13 @@ impl Claim {
         match self {
             Self::Fidelity { multipliers: None, extraction: AnyExtraction::Qubits(_), .. }
             | Self::QuantumBound { .. } => 1,
-            Self::Fidelity { .. } => 2,
+            _ => 2,
         }
+    }
+
+    /// Whether the certificate's `symmetry`, `rows` and `factors` are its proof.
+    fn is_one_sum_of_squares(&self) -> bool {
+        matches!(self, Self::Fidelity { .. } | Self::QuantumBound { .. })
     }
 }
 
@@ -162,14 +173,36 @@ impl Certificate {
     #[doc(hidden)]
     pub fn new(spec: &Spec, claim: Claim, symmetry: Symmetry, rows: Rows, factors: Vec<Factor>) -> Self {
         Self {
+            symmetry: Some(symmetry),
+            rows: Some(rows),
+            factors: Some(factors),
+            ..Self::of_claim(spec, claim)
+        }
+    }
+
+    /// The same for a claim that holds its own proof.
+    #[doc(hidden)]
+    pub fn of_claim(spec: &Spec, claim: Claim) -> Self {
+        Self {
             format: FORMAT.into(),
             version: claim.version(),
             spec: if claim.version() == 1 { spec.to_version_1_source() } else { spec.to_source() },
             claim,
-            symmetry,
-            rows,
-            factors,
+            symmetry: None,
+            rows: None,
+            factors: None,
             measurements: None,
+        }
+    }
+
+    /// The sum of squares of a claim that has one.
+    pub(crate) fn squares(&self) -> Result<(&Symmetry, &Rows, &[Factor]), ProofError> {
+        match (&self.symmetry, &self.rows, &self.factors) {
+            (Some(symmetry), Some(rows), Some(factors)) => Ok((symmetry, rows, factors)),
+            _ => Err(ProofError::Invalid(
+                "not a bellspec certificate: its claim needs the fields `symmetry`, `rows` and `factors`"
+                    .into(),
+            )),
         }
     }
 
@@ -203,8 +236,16 @@ impl Certificate {
         certificate.check_version().map(|()| certificate)
     }
 
-    /// Each claim has one version, so that no two checkers read one file differently.
+    /// Each claim has one version and one set of fields, so that no two checkers read one file differently.
     pub(super) fn check_version(&self) -> Result<(), ProofError> {
+        if self.claim.is_one_sum_of_squares() {
+            self.squares()?;
+        } else {
+            require(
+                self.symmetry.is_none() && self.rows.is_none() && self.factors.is_none(),
+                "not a bellspec certificate: its claim has no use for `symmetry`, `rows` or `factors`",
+            )?;
+        }
         let (stated, needed) =
             (self.version, if self.measurements.is_some() { 2 } else { self.claim.version() });
         require(
@@ -222,16 +263,16 @@ impl Certificate {
             format!("\"{name}\": {}", serde_json::to_string(value).unwrap_or_default())
         }
         let fields = [
-            field("format", &self.format),
-            field("version", &self.version),
-            field("spec", &self.spec),
-            field("claim", &self.claim),
-            field("symmetry", &self.symmetry),
-            field("rows", &self.rows),
-            field("factors", &self.factors),
+            Some(field("format", &self.format)),
+            Some(field("version", &self.version)),
+            Some(field("spec", &self.spec)),
+            Some(field("claim", &self.claim)),
+            self.symmetry.as_ref().map(|own| field("symmetry", own)),
+            self.rows.as_ref().map(|own| field("rows", own)),
+            self.factors.as_ref().map(|own| field("factors", own)),
+            self.measurements.as_ref().map(|own| field("measurements", own)),
         ];
-        let measurements = self.measurements.iter().map(|own| field("measurements", own));
-        format!("{{\n{}\n}}\n", fields.into_iter().chain(measurements).collect::<Vec<_>>().join(",\n"))
+        format!("{{\n{}\n}}\n", fields.into_iter().flatten().collect::<Vec<_>>().join(",\n"))
     }
 }
 

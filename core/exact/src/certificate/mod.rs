@@ -7,6 +7,7 @@
 
 mod channel;
 mod format;
+mod ghz;
 mod kraus;
 mod measurements;
 mod objective;
@@ -19,6 +20,7 @@ mod witness;
 
 pub use channel::{Channel, Extraction};
 pub use format::{AnyExtraction, Certificate, Claim, Factor, Number};
+pub use ghz::{GhzClaim, GhzDistance};
 pub use kraus::{ComplexMatrix, KrausChannel, KrausExtraction, KrausSet};
 pub use measurements::{
     AngleFunction, AngleLine, FidelityProof, IdealMeasurement, JordanProof, MeasurementProofs,

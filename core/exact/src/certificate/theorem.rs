@@ -16,6 +16,11 @@ the mean over the listed settings of Re sum_a <P_a * Q_a>, where P are its own p
 and Q the ideal ones pulled back through the channel. T is its incompatibility: the mean over the pairs of those
 settings of sum <|[P, P']|^2>, which for two observables is <|[Z, X]|^2>/4.";
 
+const GHZ_THEOREM: &str = "
+
+This rests on the theorem for GHZ states of five qubits or more, which the manual proves (docs/ghz.md). The form of the
+inequality, the target and the numerical inequalities of that proof were checked here, and the proof's other steps were not.";
+
 /// A statement about a spec that has been checked in exact arithmetic.
 #[derive(Clone, Debug)]
 pub struct Theorem {
@@ -23,6 +28,7 @@ pub struct Theorem {
     pub(super) conditions: Vec<Constraint>,
     pub(super) statement: Statement,
     pub(super) measurements: Vec<MeasurementStatement>,
+    pub(super) rests_on_ghz_theorem: bool,
 }
 
 /// A statement about every quantum strategy, in any dimension, that meets the theorem's
@@ -67,6 +73,12 @@ impl Theorem {
     /// What is proven about each party's measurements, under the same conditions. Most certificates have nothing.
     pub fn measurements(&self) -> &[MeasurementStatement] {
         &self.measurements
+    }
+
+    /// Whether the statement follows from the manual's theorem for GHZ states, whose hypotheses were checked, and
+    /// not from sums of squares.
+    pub fn rests_on_ghz_theorem(&self) -> bool {
+        self.rests_on_ghz_theorem
     }
 
     /// The fidelity at the certificate's Bell value, or the quantum bound, with its safe side.
@@ -122,6 +134,9 @@ impl fmt::Display for Theorem {
                 writeln!(out, "(normalised) obeys\n    F >= ({slope}) * B + ({intercept}).")?;
                 let relation = if *slope < Surd::zero() { "<=" } else { ">=" };
                 write!(out, "In particular, B {relation} {value:#} gives F >= {bound}.")?;
+                if self.rests_on_ghz_theorem {
+                    out.write_str(GHZ_THEOREM)?;
+                }
                 self.write_measurements(value, out)
             }
             _ => write!(out, "    B {} {bound}.", self.spec.sense().relation()),

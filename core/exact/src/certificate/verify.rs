@@ -13,28 +13,33 @@ impl Certificate {
         self.check_version()?;
         let spec = Spec::parse(&self.spec).map_err(in_spec)?;
         let premises = match self.claim {
-            Claim::Fidelity { multipliers: None, .. } => {
-                spec.clone().with_constraints(Vec::new()).map_err(in_spec)?
-            }
-            _ => spec.clone(),
+            Claim::Fidelity { multipliers: Some(_), .. } | Claim::QuantumBound { .. } => spec.clone(),
+            _ => spec.clone().with_constraints(Vec::new()).map_err(in_spec)?,
         };
         let relaxation = |objective: &dyn Objective| {
-            Relaxation::new(&premises, &self.symmetry, &self.rows, objective, &|_| ())
+            let (symmetry, rows, factors) = self.squares()?;
+            Ok::<_, ProofError>((Relaxation::new(&premises, symmetry, rows, objective, &|_| ())?, factors))
+        };
+        let line = |slope: &Number, intercept: &Number, value: &Number| Statement::Fidelity {
+            slope: slope.0.clone(),
+            intercept: intercept.0.clone(),
+            value: value.0.clone(),
         };
         let statement = match &self.claim {
             Claim::Fidelity { slope, intercept, value, extraction, multipliers } => {
                 let multipliers = exact(multipliers.as_deref().unwrap_or_default());
-                let proven =
-                    relaxation(extraction.objective())?.intercept(&slope.0, &multipliers, &self.factors)?;
+                let (relaxation, factors) = relaxation(extraction.objective())?;
+                let proven = relaxation.intercept(&slope.0, &multipliers, factors)?;
                 require(intercept.0 <= proven, "the sum of squares does not prove the line")?;
-                Statement::Fidelity {
-                    slope: slope.0.clone(),
-                    intercept: intercept.0.clone(),
-                    value: value.0.clone(),
-                }
+                line(slope, intercept, value)
+            }
+            Claim::Ghz(claim) => {
+                claim.check(&spec)?;
+                line(&claim.slope, &claim.intercept, &claim.value)
             }
             Claim::QuantumBound { limit, multipliers } => {
-                let proven = relaxation(&BellValue)?.quantum_limit(&exact(multipliers), &self.factors)?;
+                let (relaxation, factors) = relaxation(&BellValue)?;
+                let proven = relaxation.quantum_limit(&exact(multipliers), factors)?;
                 let holds =
                     if spec.sense() == Sense::Maximise { proven <= limit.0 } else { proven >= limit.0 };
                 require(holds, "the sum of squares does not prove the bound")?;
@@ -52,7 +57,8 @@ impl Certificate {
                 conditions = spec.constraints().to_vec();
             }
         }
-        Ok(Theorem { spec, conditions, statement, measurements })
+        let rests_on_ghz_theorem = matches!(self.claim, Claim::Ghz(_));
+        Ok(Theorem { spec, conditions, statement, measurements, rests_on_ghz_theorem })
     }
 }
 

@@ -32,6 +32,9 @@ use crate::{Budget, Expression, Sense, Surd};
 use choice::{Refusal, optimal_strategy};
 use stop::Stop;
 
+/// Up to here the searches are quick for any form of expression.
+const FEW_PARTIES: usize = 10;
+
 /// The exact bound of an expression over local models, with a strategy that reaches it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LocalBound {
@@ -101,6 +104,11 @@ impl LocalBound {
         budget: Budget,
         stop: Stop,
     ) -> Result<Self, LocalBoundError> {
+        if expression.scenario().party_count() > FEW_PARTIES
+            && let Some(form) = crate::GhzForm::of(expression)
+        {
+            return Ok(form.local_bound(sense));
+        }
         let limit = match budget {
             Budget::RunTime => 40,
             Budget::CompileTime => 30,

@@ -13,7 +13,7 @@ const MAX_MULTIPLICATIONS: usize = 500_000_000;
 pub type Row = Vec<(i64, Vec<Tableau>)>;
 
 /// The rows of a moment matrix, block by block.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Rows {
     /// For each class, the operators that its tableaux hold.

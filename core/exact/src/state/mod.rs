@@ -221,6 +221,21 @@ impl State {
         Some(edges.iter().map(|&(low, high)| (Party(low), Party(high))).collect())
     }
 
+    /// If the state is a sum of two kets of qubits that differ at every party: the ket in which party A has 0, and
+    /// the amplitudes of that ket and of the other.
+    #[doc(hidden)]
+    pub fn complementary_kets(&self) -> Option<(Vec<u8>, [Amplitude; 2])> {
+        match &self.form {
+            _ if !self.is_qubits() => None,
+            Form::Ghz => Some((vec![0; self.qubits()], [1.into(), 1.into()])),
+            Form::Kets(kets) if kets.len() == 2 => {
+                let ((first, a), (last, b)) = (kets.first_key_value()?, kets.last_key_value()?);
+                first.iter().zip(last).all(|(x, y)| x != y).then(|| (first.clone(), [a.clone(), b.clone()]))
+            }
+            _ => None,
+        }
+    }
+
     /// What stands between `|` and `>` in the ket of an index, for parties of these dimensions.
     #[doc(hidden)]
     pub fn ket_label(dimensions: &[usize], index: usize) -> String {

@@ -11,6 +11,12 @@ use super::{Rounding, Surd};
 /// A rational that needs more decimals than this is printed as a fraction.
 const MAX_DECIMALS: usize = 100;
 
+/// A number with more zeros than this before or after its digits is printed with a power of ten.
+const MAX_ZEROS: usize = 20;
+
+/// The language reads such a power, even with all those decimals.
+const MAX_POWER: i64 = 800;
+
 impl Surd {
     /// The shortest decimal that rounds to the float, or `None` for NaN and the infinities.
     pub fn from_f64_decimal(value: f64) -> Option<Self> {
@@ -71,9 +77,22 @@ fn rational_text(rational: &BigRational, halves_too: bool) -> String {
         rest /= 5u8;
         fives += 1;
     }
-    if rest.is_one() && (fives > 0 || halves_too) && twos.max(fives) <= MAX_DECIMALS {
-        Surd::from(rational.clone()).to_decimal(twos.max(fives), Rounding::Down)
-    } else {
-        rational.to_string()
+    let decimals = twos.max(fives);
+    if !(rest.is_one() && (fives > 0 || halves_too || twos == 0)) {
+        return rational.to_string();
+    }
+    let units = (rational.numer() * BigInt::from(10).pow(decimals as u32) / rational.denom()).to_string();
+    let (digits, exponent) = (units.trim_end_matches('0'), units.len() as i64 - 1 - decimals as i64);
+    let has_many_zeros = units.len() - digits.len() > MAX_ZEROS || exponent < -(MAX_ZEROS as i64);
+    match digits.split_at_checked(1) {
+        Some((first, others))
+            if has_many_zeros && others.len() <= MAX_DECIMALS && exponent.abs() <= MAX_POWER =>
+        {
+            format!("{first}{}{others}e{exponent}", if others.is_empty() { "" } else { "." })
+        }
+        _ if (1..=MAX_DECIMALS).contains(&decimals) => {
+            Surd::from(rational.clone()).to_decimal(decimals, Rounding::Down)
+        }
+        _ => rational.to_string(),
     }
 }

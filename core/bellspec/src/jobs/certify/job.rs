@@ -78,6 +78,7 @@ impl<'a> Job<'a> {
         let (Some(spec), Some(value)) = (self.spec, &self.request.value) else {
             return Err(Error::option("value", "it needs a spec"));
         };
+        let value = &value.in_spec(spec)?;
         if let Some(error) = self.request.error {
             let evidence =
                 Evidence::gaussian(spec, safe_float(spec, value, error), error, self.request.confidence)?;

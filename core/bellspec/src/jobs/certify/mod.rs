@@ -21,10 +21,10 @@ use crate::{Progress, Result};
 ///
 /// ```
 /// use bellspec::jobs::{CertifyRequest, DataSource, certify};
-/// use bellspec::{ExtractionChoice, Silent, parse_number};
+/// use bellspec::{ExtractionChoice, Silent};
 ///
 /// let mut request = CertifyRequest::new("mermin3");
-/// request.value = Some(parse_number("3.4")?);
+/// request.value = Some("3.4".parse()?);
 /// request.extracting.extraction = ExtractionChoice::Mixed;
 /// let answer = certify(&request, &Silent)?;
 /// assert!(answer.proven && answer.fidelity > Some(0.6673));

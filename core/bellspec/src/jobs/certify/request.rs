@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use crate::experiment::{AnalysisOptions, ReadOptions};
-use crate::jobs::{Analysing, DataSource, Extracting, Solving, SpecSource};
-use crate::{Error, Result, Surd};
+use crate::jobs::{Analysing, BellValue, DataSource, Extracting, Solving, SpecSource};
+use crate::{Error, Result};
 
 /// What was observed, for [`certify`](super::certify). Give one of `value`, `data` and `correlators`.
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ pub struct CertifyRequest {
     /// Whether to bound each party's measurements too.
     pub measurements: bool,
     /// The Bell value. Without an `error` it is taken as exact.
-    pub value: Option<Surd>,
+    pub value: Option<BellValue>,
     /// The value's standard error, for a Gaussian confidence bound.
     pub error: Option<f64>,
     /// An experiment's counts.

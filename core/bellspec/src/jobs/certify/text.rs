@@ -317,6 +317,9 @@ impl Certified {
 
 /// A target that was worked out, to four decimals.
 fn largest_kets(ideal: &Ideal) -> String {
+    if !ideal.is_written_out() {
+        return format!("ghz({}), up to local unitaries", ideal.dimensions().len());
+    }
     let label = |index| State::ket_label(ideal.dimensions(), index);
     let mut kets: Vec<_> =
         ideal.state().iter().enumerate().filter(|(_, amplitude)| amplitude.norm() >= 5e-5).collect();

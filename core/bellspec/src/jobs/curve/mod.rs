@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 pub use self::named::{NamedCurve, NamedCurvePoint, RankCrossing};
-use super::{Answer, Extracting, Solving, SpecSource};
+use super::{Answer, BellValue, Extracting, Solving, SpecSource};
 use crate::{
     BellAxis, Bound, CurveOptions, Error, ExtractionChoice, FidelityOptions, FidelityPlot, Progress, Result,
     RowChoice, Surd, write_text,
@@ -25,9 +25,9 @@ pub struct CurveRequest {
     /// The number of evenly spaced Bell values.
     pub points: usize,
     /// The first Bell value. By default it is the local bound.
-    pub from: Option<Surd>,
+    pub from: Option<BellValue>,
     /// The last Bell value. By default it is the target's.
-    pub to: Option<Surd>,
+    pub to: Option<BellValue>,
     /// A file for the points.
     pub csv: Option<PathBuf>,
     /// A file for the plot.
@@ -41,7 +41,7 @@ pub struct CurveRequest {
     /// A name for each curve in turn, or none at all.
     pub label: Vec<String>,
     /// The value that an experiment found for the first spec.
-    pub mark: Option<Surd>,
+    pub mark: Option<BellValue>,
     /// The name of that experiment. By default it is `experiment`.
     pub mark_label: Option<String>,
     /// For `best` and `optimised`, the number of values at which the extraction is optimised.
@@ -101,12 +101,14 @@ impl CurveRequest {
         let extracting = Extracting { rows: self.rows, effort: self.effort, ..Extracting::default() };
         let options = CurveOptions::from(self.solving.fidelity(&extracting, progress));
         let options = options.points(self.points).searches(self.searches);
-        let options = self.from.iter().cloned().fold(options, CurveOptions::starting_at);
-        let options = self.to.iter().cloned().fold(options, CurveOptions::ending_at);
         let (mut curves, mut labels) = (Vec::new(), self.label.iter().cloned());
         for (index, (name, spec)) in self.specs.iter().map(SpecSource::name).zip(&specs).enumerate() {
-            let mark = self.mark.iter().filter(|_| index == 0).cloned();
-            let options = mark.fold(options.clone(), CurveOptions::through);
+            let number = |value: Option<&BellValue>| value.map(|value| value.in_spec(spec)).transpose();
+            let options =
+                number(self.from.as_ref())?.into_iter().fold(options.clone(), CurveOptions::starting_at);
+            let options = number(self.to.as_ref())?.into_iter().fold(options, CurveOptions::ending_at);
+            let mark = number(self.mark.as_ref().filter(|_| index == 0))?;
+            let options = mark.into_iter().fold(options, CurveOptions::through);
             for &extraction in &self.extraction {
                 let label = labels.next().unwrap_or_else(|| format!("{name}, {extraction}"));
                 // The measurements do not depend on the extraction, so a spec's first curve has them.
@@ -145,6 +147,8 @@ pub struct CurveMark {
     pub proven: bool,
     #[serde(skip)]
     caption: String,
+    #[serde(skip)]
+    exact_value: Surd,
 }
 
 /// Bounds the fidelity over a range of Bell values, and writes the table and the plot that are asked for. For
@@ -159,7 +163,8 @@ pub fn curve(request: &CurveRequest, progress: &dyn Progress) -> Result<Answer<C
         let curves = request.compute(progress)?;
         let name = request.mark_label.as_deref().unwrap_or("experiment");
         let of_first_spec = &curves[..request.extraction.len()];
-        let mark = request.mark.as_ref().map(|value| CurveMark::new(name, value, of_first_spec));
+        let mark = request.mark.as_ref().map(|value| value.in_spec(curves[0].curve().spec())).transpose()?;
+        let mark = mark.map(|value| CurveMark::new(name, &value, of_first_spec));
         let found = Curves { first: curves[0].clone(), curves, mark };
         // Both texts are made first, so that a plot that is refused leaves no table behind.
         let files = [
@@ -180,8 +185,9 @@ impl Curves {
     /// As [`FidelityPlot::to_svg`].
     pub fn to_svg(&self, request: &CurveRequest) -> Result<String> {
         let mut plot = NamedCurve::plot(&self.curves).ceiling(request.ceiling);
-        if let (Some(value), Some(mark)) = (&request.mark, &self.mark) {
-            plot = plot.exact_experiment(&mark.caption, std::slice::from_ref(value), mark.fidelity);
+        if let Some(mark) = &self.mark {
+            plot =
+                plot.exact_experiment(&mark.caption, std::slice::from_ref(&mark.exact_value), mark.fidelity);
         }
         request.axis.into_iter().fold(plot, FidelityPlot::axis).to_svg()
     }
@@ -198,6 +204,7 @@ impl CurveMark {
             value: first.value_float(value),
             fidelity: best.to_f64(),
             proven: best.is_proven(),
+            exact_value: value.clone(),
             caption: format!("{name}: {value:#} gives F {relation} {best:.3}{given}"),
         }
     }

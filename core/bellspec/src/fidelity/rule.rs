@@ -1,0 +1,41 @@
+//! Ways to a proven line that need no program for the whole state.
+
+use bellspec_exact::certificate::Certificate;
+
+use super::ghz::GhzTheorem;
+use super::maximum::Admitted;
+use super::result::Line;
+use super::{ExtractionChoice, FidelityOptions};
+use crate::{Ideal, Reduction, Result, Spec};
+
+/// An argument that fits one spec.
+pub(super) trait Rule: Send + Sync {
+    /// A proven limit on the quantum value less the constant, negated for a `>=` inequality, if one comes cheaply.
+    fn limit(&self) -> Option<f64>;
+
+    /// Whether no program can prove more.
+    fn is_tight(&self) -> bool {
+        false
+    }
+
+    /// The best line for a Bell value.
+    fn prove(&self, value: &Admitted, options: &FidelityOptions) -> Result<Proof>;
+}
+
+/// A proven line, and what is said of it.
+pub(super) struct Proof {
+    pub line: Line,
+    pub certificate: Certificate,
+    /// The name of the channels.
+    pub extraction: &'static str,
+    pub reduction: Reduction,
+    pub warnings: Vec<String>,
+}
+
+/// The rule for a spec with its target stated, if one fits and the options leave the method open.
+pub(super) fn find(spec: &Spec, ideal: &Ideal, options: &FidelityOptions) -> Result<Option<Box<dyn Rule>>> {
+    if options.extraction != ExtractionChoice::Best || !options.settings.symmetry {
+        return Ok(None);
+    }
+    Ok(GhzTheorem::for_spec(spec, ideal).map(|rule| Box::new(rule) as _))
+}

@@ -1,0 +1,119 @@
+//! Mean values in a graph state, from its stabilisers.
+//!
+//! A product of Pauli matrices has the mean ±1 if it is ± the product of the generators X_v·∏ Z_u over the vertices v
+//! at which it has X or Y, and the mean 0 otherwise.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use nalgebra::Vector3;
+
+use super::Axes;
+use crate::{Error, Expression, Party, Result};
+
+/// The most factors of one product that lie neither along Z nor in the XY plane.
+const MAX_TILTED: usize = 20;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
+    /// The neighbours of each vertex, in order.
+    pub neighbours: Vec<Vec<usize>>,
+}
+
+impl Graph {
+    pub fn new(vertices: usize, edges: &[(Party, Party)]) -> Self {
+        let mut neighbours = vec![Vec::new(); vertices];
+        for &(Party(one), Party(other)) in edges {
+            neighbours[one].push(other);
+            neighbours[other].push(one);
+        }
+        neighbours.iter_mut().for_each(|own| own.sort_unstable());
+        Self { neighbours }
+    }
+
+    pub fn excess_of(&self, expression: &Expression, axes: &Axes) -> Result<f64> {
+        let mut sum = 0.0;
+        let mut add = |term: &crate::Term, coefficient: &crate::Surd| {
+            let factors = term.iter().zip(axes).enumerate();
+            let factors: Vec<_> = factors
+                .filter_map(|(party, (letter, own))| {
+                    Some((party, own[usize::from(letter.as_ref()?.setting.0)]))
+                })
+                .collect();
+            if !factors.is_empty() {
+                sum += coefficient.to_f64() * self.mean(&factors)?;
+            }
+            Ok::<_, Error>(())
+        };
+        match expression.is_symmetric() {
+            true => expression.expanded_terms()?.iter().try_for_each(|(term, value)| add(term, value))?,
+            false => expression.stored_terms().try_for_each(|(term, value)| add(term, value))?,
+        }
+        Ok(sum)
+    }
+
+    /// The mean of a product of observables at distinct vertices, each given by its Bloch vector.
+    pub fn mean(&self, factors: &[(usize, Vector3<f64>)]) -> Result<f64> {
+        let flipping = factors.iter().filter(|(_, axis)| axis.x != 0.0 || axis.y != 0.0);
+        let (always, tilted): (Vec<_>, Vec<_>) = flipping.partition(|(_, axis)| axis.z == 0.0);
+        if tilted.len() > MAX_TILTED {
+            return Err(Error::TooLarge(format!(
+                "a term has {} measurements that lie neither along Z nor in the XY plane, and the limit for a large \
+                 graph state is {MAX_TILTED}",
+                tilted.len()
+            )));
+        }
+        let of_subset = |subset: u32| {
+            let chosen =
+                tilted.iter().enumerate().filter(|(place, _)| subset >> place & 1 == 1).map(|(_, own)| own);
+            self.overlap(factors, &always.iter().chain(chosen).map(|&&(vertex, _)| vertex).collect())
+        };
+        Ok((0..1 << tilted.len()).map(of_subset).sum())
+    }
+
+    /// What the product of the generators of some vertices adds to a mean.
+    fn overlap(&self, factors: &[(usize, Vector3<f64>)], generators: &BTreeSet<usize>) -> f64 {
+        let (mut has_z, mut ends_inside) = (BTreeMap::<usize, bool>::new(), 0);
+        for &neighbour in generators.iter().flat_map(|&vertex| &self.neighbours[vertex]) {
+            *has_z.entry(neighbour).or_default() ^= true;
+            ends_inside += usize::from(generators.contains(&neighbour));
+        }
+        let (mut product, mut ys) = (1.0, 0);
+        for (vertex, axis) in factors {
+            let paulis = (generators.contains(vertex), has_z.remove(vertex).unwrap_or(false));
+            ys += usize::from(paulis == (true, true));
+            product *= match paulis {
+                (true, false) => axis.x,
+                (true, true) => axis.y,
+                (false, true) => axis.z,
+                (false, false) => return 0.0,
+            };
+        }
+        match has_z.values().any(|&left_over| left_over) {
+            true => 0.0,
+            false if (ends_inside / 2 + ys / 2) % 2 == 1 => -product,
+            false => product,
+        }
+    }
+
+    pub fn is_connected(&self) -> bool {
+        let (mut reached, mut open) = (BTreeSet::from([0]), vec![0]);
+        while let Some(vertex) = open.pop() {
+            open.extend(self.neighbours[vertex].iter().filter(|&&neighbour| reached.insert(neighbour)));
+        }
+        reached.len() == self.neighbours.len()
+    }
+
+    /// The fidelity of |+⟩ on vertices of which no two are joined, and |0⟩ on the others. They are picked greedily.
+    pub fn with_product_states(&self) -> f64 {
+        let mut left: BTreeSet<_> = (0..self.neighbours.len()).collect();
+        let degree = |vertex: usize, left: &BTreeSet<_>| {
+            self.neighbours[vertex].iter().filter(|&own| left.contains(own)).count()
+        };
+        let mut fidelity = 1.0;
+        while let Some(vertex) = left.iter().copied().min_by_key(|&vertex| degree(vertex, &left)) {
+            left.remove(&vertex);
+            self.neighbours[vertex].iter().filter(|&own| left.remove(own)).for_each(|_| fidelity /= 2.0);
+        }
+        fidelity
+    }
+}
