@@ -6,9 +6,13 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::FromPrimitive;
 
+use crate::huge::HUGE;
 use crate::{Rounding, Sense, Spec, Surd, Theorem};
 
 const DECIMALS: usize = 7;
+
+/// The digits that are shown of a huge number.
+const HUGE_DIGITS: i32 = 13;
 
 /// A bound on a fidelity or on a Bell value.
 #[derive(Clone, Debug, PartialEq)]
@@ -152,8 +156,19 @@ pub(crate) fn nearest_decimal(value: f64, decimals: u32) -> Surd {
     BigRational::new(units, BigInt::from(10).pow(decimals)).into()
 }
 
+/// A number as text with so many decimals, or with a power of ten if it is huge.
+pub(crate) fn rounded_text(number: &Surd, decimals: usize, side: Rounding) -> String {
+    match number.to_f64().abs() < HUGE {
+        true => number.to_decimal(decimals, side),
+        false => significant(number, HUGE_DIGITS, side).to_string(),
+    }
+}
+
 /// A number as text with so many decimals, rounded to the nearest.
 pub(crate) fn nearest_text(number: &Surd, decimals: u32) -> String {
+    if number.to_f64().abs() >= HUGE {
+        return nearest_significant(number, HUGE_DIGITS).to_string();
+    }
     let half_a_unit = BigRational::new(1.into(), BigInt::from(10).pow(decimals) * 2);
     (number + &Surd::from(half_a_unit)).to_decimal(decimals as usize, Rounding::Down)
 }

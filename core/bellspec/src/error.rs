@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::huge::float_text;
 use crate::{LocalBoundError, SpecError};
 
 /// A result whose error is bellspec's.
@@ -26,7 +27,7 @@ pub enum Error {
     #[error("{0}")]
     TooLarge(String),
     /// A Bell value that quantum theory does not allow.
-    #[error("the Bell value {value} lies beyond the quantum limit {limit} of this inequality")]
+    #[error("the Bell value {} lies beyond the quantum limit {} of this inequality", float_text(*value), float_text(*limit))]
     AboveQuantumMaximum {
         /// The value that was given.
         value: f64,

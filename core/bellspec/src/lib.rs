@@ -56,6 +56,7 @@ mod fidelity;
 mod files;
 #[cfg(feature = "solvers")]
 mod golden_section;
+mod huge;
 #[cfg(feature = "solvers")]
 mod irreducible;
 #[cfg(feature = "solvers")]

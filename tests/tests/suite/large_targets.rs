@@ -1,6 +1,9 @@
 //! Targets in compact form, against the same targets written out.
 
-use bellspec::{Expression, Ideal, Letter, Measurement, Party, Scenario, Sense, Setting, Spec, State, Surd};
+use bellspec::jobs::{BoundsRequest, bounds};
+use bellspec::{
+    Expression, Ideal, Letter, Measurement, Party, Scenario, Sense, Setting, Silent, Spec, State, Surd,
+};
 use nalgebra::Vector3;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -90,4 +93,14 @@ fn large_targets_meet_their_closed_forms() {
             assert!((found / expected - 1.0).abs() < 1e-9, "{state}: {found}");
         }
     }
+}
+
+#[test]
+fn bounds_of_many_parties_come_from_the_target() {
+    let found = bounds(&BoundsRequest::new("svetlichny(200)"), &Silent).unwrap();
+    let maximum = 2f64.powf(199.5);
+    assert_eq!(found.local, Some(2f64.powi(100)));
+    assert!((1.0 - 1e-9..1.0).contains(&(found.quantum_lower.unwrap() / maximum)));
+    assert!((1.0..1.0 + 1e-9).contains(&(found.quantum_upper.unwrap() / maximum)));
+    assert!(found.omitted.is_empty() && found.to_string().contains("1.136"));
 }

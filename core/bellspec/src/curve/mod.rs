@@ -17,6 +17,7 @@ use self::span::Span;
 pub use self::table::curves_to_csv;
 use self::trace::Trace;
 use crate::bound::{float_toward, rounded_up};
+use crate::huge::float_text;
 use crate::progress::WithoutStages;
 use crate::{Bound, Constraint, Error, ExtractionChoice, MeasurementBound, Result, SelfTest, Spec, Surd};
 
@@ -238,7 +239,7 @@ impl Curve {
     /// A Bell value as a decimal at which the bound is no lower.
     pub(crate) fn value_text(&self, value: &Surd) -> String {
         let decimal = self.span.decimal(value);
-        short_float(&decimal).map_or_else(|| format!("{decimal:#}"), |float| float.to_string())
+        short_float(&decimal).map_or_else(|| format!("{decimal:#}"), float_text)
     }
 
     /// The same as a float.

@@ -15,6 +15,10 @@ pub(super) const MOST_ENTRIES: usize = 60_000;
 /// The most rows of a quick bound with more than two outcomes.
 const MOST_QUICK_ROWS: f64 = 130.0;
 
+/// The most rows before the reduction: in general, and for more parties than this that are not all alike.
+const MOST_ROWS: (f64, f64) = (1e15, 15_000.0);
+const MANY_PARTIES: usize = 24;
+
 /// The relative distance at which a bound meets an attained value.
 const MET: f64 = 1e-7;
 
@@ -32,7 +36,8 @@ pub(super) fn rungs(spec: &Spec, use_symmetry: bool) -> Result<Vec<Rung>> {
     let (mut rungs, mut refusal) = (Vec::new(), None);
     for family in Level::families(spec) {
         for level in family.into_iter().flat_map(NpaLevel::of) {
-            match level.rows(spec).and_then(|rows| Ok((npa_layout(spec, &rows, use_symmetry)?, rows))) {
+            let rows = level.rows(spec).and_then(|rows| within_reach(spec, rows));
+            match rows.and_then(|rows| Ok((npa_layout(spec, &rows, use_symmetry)?, rows))) {
                 Ok((layout, rows)) => {
                     rungs.push(Rung { entries: layout.rows.triangle_size(), level, rows, layout })
                 }
@@ -48,6 +53,19 @@ pub(super) fn rungs(spec: &Spec, use_symmetry: bool) -> Result<Vec<Rung>> {
     }
     rungs.sort_by_key(|rung| rung.entries);
     if rungs.is_empty() { Err(refusal.unwrap_or_else(nothing_fits)) } else { Ok(rungs) }
+}
+
+/// Refuses at once the rows of many parties, for which merely finding out that they do not fit takes minutes.
+fn within_reach(spec: &Spec, rows: RowSet) -> Result<RowSet> {
+    let (scenario, is_symmetric) = (spec.scenario(), spec.expression().is_symmetric());
+    let most = if is_symmetric || scenario.party_count() <= MANY_PARTIES { MOST_ROWS.0 } else { MOST_ROWS.1 };
+    match rows.plain_order(scenario) <= most {
+        true => Ok(rows),
+        false => Err(Error::TooLarge(format!(
+            "no level that holds all the terms is within reach for {} parties",
+            scenario.party_count()
+        ))),
+    }
 }
 
 fn nothing_fits() -> Error {

@@ -204,7 +204,10 @@ fn tick_decimals(range: &Range<f64>, most: usize) -> usize {
 }
 
 fn tick_label(tick: f64, decimals: usize) -> String {
-    let size = format!("{:.decimals$}", tick.abs());
+    let size = match tick.abs() {
+        huge @ 1e18.. => format!("{huge:.2e}"),
+        size => format!("{size:.decimals$}"),
+    };
     if tick < 0.0 && size.contains(|digit| matches!(digit, '1'..='9')) { format!("−{size}") } else { size }
 }
 

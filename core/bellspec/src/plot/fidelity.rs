@@ -47,7 +47,10 @@ impl Axis {
         let constant = |curve: &Curve| curve.spec().expression().constant();
         let alike = curves.iter().all(|curve| curve.frame() == curves[0].frame());
         let all_local = curves.iter().all(|curve| curve.local_bound().is_some());
-        let kind = kind.unwrap_or(if alike || !all_local { BellAxis::Value } else { BellAxis::Relative });
+        // The ticks of a huge value would have no room.
+        let fits = curves.iter().all(|curve| (curve.frame().1 - curve.frame().0).to_f64().abs() < 1e15);
+        let kind =
+            kind.unwrap_or(if (alike && fits) || !all_local { BellAxis::Value } else { BellAxis::Relative });
         if kind != BellAxis::Value && !all_local {
             return Err(Error::Invalid(
                 "this axis needs a local bound, and none is known under the side constraints".into(),

@@ -102,12 +102,7 @@ impl<'a> SeeSawOptions<'a> {
         let least = self.dimension.unwrap_or_else(|| most_outcomes(scenario));
         let first = register(least);
         if !fits(operator, &first) {
-            return Err(Error::TooLarge(format!(
-                "the see-saw for {} parties of dimension {} is too large: its limits are {MAX_COST:.0e} \
-                 multiplications for one use of the Bell operator and {MAX_MEMORY:.0e} numbers in memory",
-                scenario.party_count(),
-                least
-            )));
+            return Err(too_large(scenario.party_count(), least));
         }
         let mut larger = vec![least + 1, 2 * least];
         larger.extend((settings > 5).then_some(4 * least));
@@ -162,6 +157,11 @@ pub fn see_saw(spec: &Spec, options: &SeeSawOptions) -> Result<SeeSaw> {
         let message = "the see-saw cannot keep to side constraints (`given:`)";
         return Err(Error::Unsupported(message.into()));
     }
+    // Merely writing down the operator of so many parties takes long.
+    let (parties, least) = (spec.scenario().party_count(), options.dimension.unwrap_or(2));
+    if (least as f64).powi(parties as i32) > MAX_MEMORY {
+        return Err(too_large(parties, least));
+    }
     let expression = spec.oriented();
     let operator = BellOperator::new(&expression)?;
     let registers = options.registers(&operator)?;
@@ -177,6 +177,13 @@ pub fn see_saw(spec: &Spec, options: &SeeSawOptions) -> Result<SeeSaw> {
         }
     }
     best.ok_or_else(|| Error::Failed("the see-saw found no strategy".into()))
+}
+
+fn too_large(parties: usize, dimension: usize) -> Error {
+    Error::TooLarge(format!(
+        "the see-saw for {parties} parties of dimension {dimension} is too large: its limits are {MAX_COST:.0e} \
+         multiplications for one use of the Bell operator and {MAX_MEMORY:.0e} numbers in memory"
+    ))
 }
 
 /// A value that an explicit strategy attains with these dimensions, unless the search is too large.

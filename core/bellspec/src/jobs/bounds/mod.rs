@@ -13,9 +13,12 @@ use crate::files::verified_text;
 use crate::local::best_local_model;
 use crate::npa::refute;
 use crate::{
-    Error, NpaLevel, NpaOptions, NpaProgram, Progress, QuantumBound, Result, Sense, Spec, Surd, local_bound,
-    no_signalling_bound, quantum_upper_bound, see_saw, write_text,
+    Error, FidelityOptions, Ideal, NpaLevel, NpaOptions, NpaProgram, Progress, QuantumBound, Result,
+    SelfTest, Sense, Spec, Surd, local_bound, no_signalling_bound, quantum_upper_bound, see_saw, write_text,
 };
+
+/// The value of a large target is moved toward the local side by this share, which is more than its rounding error.
+const ROUNDING: f64 = 1e-11;
 
 /// Bounds an inequality: exactly for local models, from both sides for quantum theory, and numerically for
 /// no-signalling. A bound that is out of reach, or cannot keep to the side constraints, is left out with
@@ -74,6 +77,7 @@ impl Job<'_> {
         if let Some(bound) = bound {
             self.npa(bound)?;
         }
+        self.use_large_target(npa, attained)?;
         if wanted(Only::NoSignalling) {
             self.no_signalling()?;
         }
@@ -81,6 +85,28 @@ impl Job<'_> {
             self.found.target = Some(BoundsTarget::of(&self.spec, &request.see_saw_options(self.progress))?);
         }
         Ok(())
+    }
+
+    /// Where the searches were out of reach, a large target gives a value that is attained, and its self-test a limit.
+    fn use_large_target(&mut self, limit: Only, attained: Only) -> Result<()> {
+        let (spec, sense) = (&self.spec, self.spec.sense());
+        let [lacks_limit, lacks_value] =
+            [limit, attained].map(|end| self.found.omitted.contains_key(end.key()));
+        let is_wanted = (lacks_limit || lacks_value) && spec.constraints().is_empty();
+        let is_large = || spec.scenario().party_count() > Ideal::MAX_QUBITS;
+        let Some(Ok(ideal)) = (is_wanted && is_large()).then(|| Ideal::of_any_size(spec)) else {
+            return Ok(());
+        };
+        let options = FidelityOptions::default().effort(0.0).progress(self.progress);
+        if let Some(Ok(self_test)) = lacks_limit.then(|| SelfTest::new(spec, &options)) {
+            self.found.set_limit(limit.key(), self_test.quantum_range().limit);
+        }
+        if lacks_value {
+            let value = self.with_constant(ideal.excess() - sense.sign() * ROUNDING * ideal.excess().abs());
+            self.found.set_attained(value.clone(), float_toward(&value, sense.toward_local()), 2);
+            self.found.set_by_target(attained.key());
+        }
+        self.progress.proceed()
     }
 
     /// A bound that nobody asked for by name may be out of reach, and the others are still worth having.

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde::{Serialize, Serializer};
 
 use super::BoundsTarget;
-use crate::bound::{Side, nearest_text};
+use crate::bound::{Side, float_toward, nearest_text, rounded_text};
 use crate::npa::Refutation;
 use crate::{Certificate, LocalModel, QuantumBound, Sense, Surd};
 
@@ -49,6 +49,12 @@ pub struct Bounds {
     sense: Sense,
     #[serde(skip)]
     attained: Option<Surd>,
+    /// Whether the spec's own target gave that value, and not the see-saw.
+    #[serde(skip)]
+    is_by_target: bool,
+    /// A proven limit that is not from one level of the hierarchy.
+    #[serde(skip)]
+    limit: Option<Surd>,
     #[serde(skip)]
     no_signalling_with_constant: Option<Surd>,
 }
@@ -118,6 +124,8 @@ impl Bounds {
             local_model: None,
             sense,
             attained: None,
+            is_by_target: false,
+            limit: None,
             no_signalling_with_constant: None,
         }
     }
@@ -135,6 +143,19 @@ impl Bounds {
         let end =
             if self.sense == Sense::Maximise { &mut self.quantum_lower } else { &mut self.quantum_upper };
         (*end, self.attained, self.dimension) = (Some(float), Some(value), Some(dimension));
+    }
+
+    pub(super) fn set_by_target(&mut self, key: &str) {
+        self.omitted.remove(key);
+        self.is_by_target = true;
+    }
+
+    pub(super) fn set_limit(&mut self, key: &str, limit: Surd) {
+        self.omitted.remove(key);
+        let end =
+            if self.sense == Sense::Maximise { &mut self.quantum_upper } else { &mut self.quantum_lower };
+        *end = Some(float_toward(&limit, self.sense.toward_violation()));
+        self.limit = Some(limit);
     }
 
     pub(super) fn set_npa(&mut self, bound: QuantumBound, certificate: Option<PathBuf>, with_moments: bool) {
@@ -175,11 +196,17 @@ impl Bounds {
             rows.push(("local", format!("none: {NO_LOCAL_MODEL}  (exact)")));
         }
         if let (Some(value), Some(dimension)) = (&self.attained, self.dimension) {
-            let value = value.to_decimal(7, self.sense.toward_local());
-            rows.push((
-                "quantum, attained",
-                format!("{value}  (see-saw in dimension {dimension}; numerical, not proven)"),
-            ));
+            let value = rounded_text(value, 7, self.sense.toward_local());
+            let source = match self.is_by_target {
+                true => "the spec's target and measurements".into(),
+                false => format!("see-saw in dimension {dimension}"),
+            };
+            rows.push(("quantum, attained", format!("{value}  ({source}; numerical, not proven)")));
+        }
+        if let Some(limit) = &self.limit {
+            let name = if self.sense == Sense::Maximise { "quantum, at most" } else { "quantum, at least" };
+            let limit = rounded_text(limit, 7, self.sense.toward_violation());
+            rows.push((name, format!("{limit}  (proven, with no certificate)")));
         }
         if let Some(NpaDetails { proven, level, moment_values, bound, certificate, .. }) = &self.npa {
             let (name, proven) = match (proven, self.sense) {
