@@ -110,6 +110,7 @@ pub(crate) fn is_outcome(key: &str) -> bool {
     let is_of = |letters: &str| key.chars().all(|letter| letters.contains(letter));
     key.starts_with("0x")
         || key.starts_with("0b")
+        || (!key.is_empty() && key.bytes().all(|byte| byte.is_ascii_digit()))
         || (!key.is_empty() && is_of("0123456789+-−,()[]|<>⟩ "))
         || (key.len() > 1 && is_of("HV"))
 }

@@ -16,6 +16,9 @@ use crate::{Error, Result, listed, number};
 /// A log counts as sorted if its settings change less than once in this many rows.
 const SORTED_RUN: u64 = 10;
 
+/// With more parties, the rows of a log are not expected to repeat.
+const MOST_REPEATING: usize = 12;
+
 /// Names of columns that surely hold no counts.
 const NOT_COUNTS: [&str; 8] = ["-", "trial", "round", "shot", "index", "id", "time", "timestamp"];
 
@@ -144,7 +147,7 @@ impl RowReader<'_> {
         self.rows += 1;
         self.key.set_settings(group, columns.settings.iter().map(cell));
         self.runs.observe(any_cell, self.key.bytes());
-        if !self.key.bytes().iter().eq(&self.last_settings) {
+        if self.key.bytes() != self.last_settings {
             self.last_settings.clear();
             self.last_settings.extend(self.key.bytes());
             self.stretches += 1;
@@ -268,15 +271,17 @@ impl RowReader<'_> {
         warnings.extend(self.first_rounded.map(|line| {
             format!("the count at line {line} has too few digits to be exact: has a spreadsheet rounded it?")
         }));
-        if is_log && self.rows == self.tally.distinct() {
+        let repeats = self.tally.additions > self.tally.distinct();
+        let rows = self.tally.into_rows();
+        let parties = rows.first().map_or(0, |row| row.outcomes.only().map_or(row.outcomes.len(), str::len));
+        if is_log && !repeats && parties <= MOST_REPEATING {
             warnings.push(
                 "each row counts as one trial, and no row repeats: is a column of counts missing?".into(),
             );
         }
-        let repeats = self.tally.additions > self.tally.distinct();
         let mut transcript = Transcript {
             warnings,
-            rows: self.tally.into_rows(),
+            rows,
             notes,
             unnamed_columns: self.layout.unnamed,
             is_table: true,

@@ -273,7 +273,7 @@ impl<'a> Reader<'a> {
             if place == 0 && !label.is_empty() {
                 self.runs.observe(|column| &cells[column], self.key.bytes());
             }
-            let parts: Vec<&str> = outcomes.split(' ').collect();
+            let parts: Vec<&str> = by_party.iter().flat_map(|_| outcomes.split(' ')).collect();
             match by_party
                 .as_ref()
                 .filter(|_| parts.len() == names.len() && parts.iter().all(|part| part.len() == 1))
@@ -379,7 +379,10 @@ fn names_coincidences(value: &Value) -> bool {
         Kind::Text(text) => text.len() > 2 && speaks_of_coincidences(text),
         Kind::List(items) => items.iter().any(names_coincidences),
         Kind::Map(entries) => {
-            entries.iter().any(|(key, value)| speaks_of_coincidences(key) || names_coincidences(value))
+            let has_word = |key: &str| key.bytes().any(|byte| byte.is_ascii_alphabetic());
+            entries
+                .iter()
+                .any(|(key, value)| has_word(key) && speaks_of_coincidences(key) || names_coincidences(value))
         }
     }
 }

@@ -182,7 +182,7 @@ impl Columns {
                 1 => quoted(&self.names[column]),
                 _ => format!("{} ({})", quoted(&self.names[column]), Party(party)),
             };
-            columns.iter().enumerate().map(owned).collect::<Vec<_>>().join(", ")
+            listed(columns.iter().enumerate().map(owned))
         };
         let rest = match self.count {
             _ if !self.wide.is_empty() => {

@@ -1,15 +1,17 @@
 //! From spellings to counts. Every convention that fits the file is tried, and all must give one answer.
 
-use std::collections::BTreeSet;
+use std::cell::LazyCell;
 
 use bellspec_exact::{Party, Spec};
+use rustc_hash::FxHashSet;
 
-use super::label::{in_natural_order, setting_tokens};
+use super::label::{SettingTokens, in_natural_order};
 use super::naming::{Meaning, Naming};
 use super::options::{Options, Order};
 use super::outcomes::Outcomes;
-use super::record::Counts;
+use super::record::{Counts, OTHER_SETTING};
 use super::tally::Row;
+use super::tokens::Token;
 use super::transcript::Transcript;
 use crate::error::quoted;
 use crate::{Error, Result, listed};
@@ -95,7 +97,7 @@ impl Transcript {
     /// Each party's angles, in ascending order.
     fn angles(&self) -> Vec<Vec<String>> {
         let own = |party: usize| {
-            in_natural_order(&self.rows.iter().map(|row| row.settings[party].as_str()).collect())
+            in_natural_order(&self.rows.iter().filter_map(|row| row.settings.iter().nth(party)).collect())
         };
         (0..self.rows[0].settings.len()).map(own).collect()
     }
@@ -133,7 +135,7 @@ impl Readings<'_> {
         same: impl Fn(&T, &T) -> bool,
     ) -> Result<Experiment> {
         let Self { transcript, readings } = self;
-        let (first, first_answer) = (&readings[0], answer(&readings[0].counts));
+        let (first, first_answer) = (&readings[0], LazyCell::new(|| answer(&readings[0].counts)));
         let dissenting = readings[1..].iter().filter(|other| !same(&first_answer, &answer(&other.counts)));
         match first.question(dissenting) {
             Some(question) => Err(Error::ambiguous(format!("the answer depends on {question}"))),
@@ -143,17 +145,13 @@ impl Readings<'_> {
 
     /// The error for counts that do not suit the inequality: `why`, and what the file measures instead.
     pub fn unsuitable(&self, why: &str) -> Error {
-        let mut seen = BTreeSet::new();
+        let mut seen = FxHashSet::default();
         let rows = self.transcript.rows.iter();
         let measured: Vec<&Row> = rows.filter(|row| row.count > 0 && seen.insert(&row.settings)).collect();
         Error::malformed(format!(
             "{why}. The file measures {}, with {}. If that tests another form of the inequality, write that form \
              in a .bell file; if the names mean other settings, list them in order with the option `setting_names`",
-            listed(measured.iter().map(|row| format!(
-                "{} (line {})",
-                quoted(&row.settings.join(",")),
-                row.line
-            ))),
+            listed(measured.iter().map(|row| format!("{} (line {})", row.settings.quoted(), row.line))),
             self.readings[0].choices[1]
         ))
     }
@@ -162,8 +160,7 @@ impl Readings<'_> {
 /// The rows of a table without a header, if its columns were x, a, y, b and not x, y, a, b.
 pub(super) fn interleaved(rows: &[Row]) -> Vec<Row> {
     let regrouped = |row: &Row| {
-        let cells =
-            |first| row.settings.iter().chain(&row.outcomes).skip(first).step_by(2).cloned().collect();
+        let cells = |first| row.settings.iter().chain(row.outcomes.iter()).skip(first).step_by(2).collect();
         Row { settings: cells(0), outcomes: cells(1), ..*row }
     };
     rows.iter().map(regrouped).collect()
@@ -173,58 +170,64 @@ pub(super) fn interleaved(rows: &[Row]) -> Vec<Row> {
 fn readings_of(rows: &[Row], spec: &Spec, options: &Options, is_table: bool) -> Result<Vec<Reading>> {
     let scenario = spec.scenario();
     let parties = scenario.party_count();
-    let labels = setting_tokens(rows, parties, options.label_order)?;
-    let setting = |naming: &Naming, row: usize, party: Party| {
-        let meaning = naming.meaning(party, &labels[row][party.0], scenario.settings(party).len());
+    let labels = SettingTokens::of(rows, parties, options.label_order)?;
+    let setting = |naming: &Naming, party: Party, token: &str| {
+        let meaning = naming.meaning(party, token, scenario.settings(party).len());
         meaning.or(options.skip_other_settings.then_some(Meaning::OTHER))
     };
-    let setting_namings = fitting(Naming::for_settings(spec, options)?, rows, parties, setting).map_err(|(naming, row, party)| {
+    let no_setting = |(naming, party, token): Misfit| {
         let why = format!(
             "party {party} has no setting {}: it has {}, here {}. Name them in order with the option `setting_names`, \
              set other settings aside with the option `skip_other_settings`, or correct the columns with the option `columns`",
-            quoted(&labels[row][party.0]),
+            quoted(&token.text),
             scenario.settings(party).len(),
             naming.describe()
         );
-        Error::malformed(why).at_line(rows[row].line)
-    })?;
+        Error::malformed(why).at_line(rows[token.row].line)
+    };
+    let columns: Vec<&[Token]> = labels.lists.columns.iter().map(Vec::as_slice).collect();
+    let setting_namings =
+        fitting(Naming::for_settings(spec, options)?, &columns, setting).map_err(no_setting)?;
 
     let outcomes = Outcomes::of(rows, parties, is_table)?;
     let most_outcomes =
         |party| scenario.settings(party).map(|setting| scenario.outcomes(party, setting)).max().unwrap_or(2);
     let limits: Vec<usize> = scenario.parties().map(most_outcomes).collect();
+    let outcome = |naming: &Naming, party: Party, token: &str| naming.meaning(party, token, limits[party.0]);
+    let no_outcome = |(naming, party, token): Misfit| {
+        let why = format!(
+            "party {party} has no outcome {}: it has {}, here {}. Every trial must give one of them, a \
+             missed detection too. Other names go in the option `outcome_names`",
+            quoted(&token.text),
+            limits[party.0],
+            naming.describe()
+        );
+        Error::malformed(why).at_line(rows[token.row].line)
+    };
     let (mut readings, mut misfit) = (Vec::new(), None);
     for places in outcomes.placements(parties, options)? {
-        let token = |row: usize, party: Party| outcomes.token(row, places[party.0]);
-        let outcome = |naming: &Naming, row: usize, party: Party| {
-            naming.meaning(party, token(row, party), limits[party.0])
-        };
-        let outcome_namings = fitting(Naming::for_outcomes(spec, options)?, rows, parties, outcome).unwrap_or_else(|(naming, row, party)| {
-            let why = format!(
-                "party {party} has no outcome {}: it has {}, here {}. Every trial must give one of them, a \
-                 missed detection too. Other names go in the option `outcome_names`",
-                quoted(token(row, party)),
-                limits[party.0],
-                naming.describe()
-            );
-            misfit.get_or_insert(Error::malformed(why).at_line(rows[row].line));
-            Vec::new()
-        });
-        for (for_settings, for_outcomes) in
+        let columns: Vec<&[Token]> =
+            places.iter().map(|&place| &outcomes.tokens.columns[place][..]).collect();
+        let outcome_namings = fitting(Naming::for_outcomes(spec, options)?, &columns, outcome)
+            .unwrap_or_else(|fault| {
+                misfit.get_or_insert(no_outcome(fault));
+                Vec::new()
+            });
+        for ((for_settings, of_setting), (for_outcomes, of_outcome)) in
             setting_namings.iter().flat_map(|one| outcome_namings.iter().map(move |other| (one, other)))
         {
             let mut counts = Counts::new(scenario);
+            let (mut own_settings, mut own_outcomes) = (vec![OTHER_SETTING; parties], vec![0; parties]);
             for (place, row) in rows.iter().enumerate() {
-                let meanings = scenario.parties().filter_map(|party| {
-                    setting(for_settings, place, party).zip(outcome(for_outcomes, place, party))
-                });
-                let (settings, outcomes): (Vec<_>, Vec<_>) = meanings
-                    .map(|(setting, outcome)| {
-                        (setting.setting(), outcome.number as u8 ^ u8::from(setting.negated))
-                    })
-                    .unzip();
+                let (setting_cells, outcome_cells) = (labels.row(place), outcomes.tokens.row(place));
+                for party in 0..parties {
+                    let setting = of_setting[party][usize::from(setting_cells[party])];
+                    let outcome = of_outcome[party][usize::from(outcome_cells[places[party]])];
+                    own_settings[party] = setting.setting();
+                    own_outcomes[party] = outcome.number as u8 ^ u8::from(setting.negated);
+                }
                 counts
-                    .add(&settings, &outcomes, row.count)
+                    .add(&own_settings, &own_outcomes, row.count)
                     .map_err(|error| Error::malformed(error.cause()).at_line(row.line))?;
             }
             let labelled = direction_of_labels(rows, parties, options.label_order);
@@ -258,22 +261,35 @@ pub(super) fn direction_of_labels(rows: &[Row], parties: usize, order: Order) ->
     }
 }
 
-/// The namings that fit every row. If there is none: the one that fits most, and where it first fails.
-fn fitting(
+/// A naming, with its meaning of each token of each party.
+type Fit = (Naming, Vec<Vec<Meaning>>);
+
+/// A naming, and the first token that it has no meaning for.
+type Misfit<'a> = (Naming, Party, &'a Token);
+
+/// The namings that fit every party's tokens. If there is none: the one that fits most, and where it first fails.
+fn fitting<'a>(
     namings: Vec<Naming>,
-    rows: &[Row],
-    parties: usize,
-    meaning: impl Fn(&Naming, usize, Party) -> Option<Meaning>,
-) -> Result<Vec<Naming>, (Naming, usize, Party)> {
+    columns: &[&'a [Token]],
+    meaning: impl Fn(&Naming, Party, &str) -> Option<Meaning>,
+) -> Result<Vec<Fit>, Misfit<'a>> {
     let (mut fitting, mut misfits) = (Vec::new(), Vec::new());
     for naming in namings {
-        let cells = (0..rows.len()).flat_map(|row| (0..parties).map(move |party| (row, Party(party))));
-        let mut faults = cells.filter(|&(row, party)| meaning(&naming, row, party).is_none());
-        match faults.next().map(|first| (first, faults.count())) {
-            Some(((row, party), others)) => misfits.push((others, (naming, row, party))),
-            None => fitting.push(naming),
+        let (mut meanings, mut faults) = (vec![Vec::new(); columns.len()], Vec::new());
+        for (party, tokens) in (0..).map(Party).zip(columns) {
+            for token in *tokens {
+                match meaning(&naming, party, &token.text) {
+                    Some(meaning) => meanings[party.0].push(meaning),
+                    None => faults.push((party, token)),
+                }
+            }
+        }
+        let cells: usize = faults.iter().map(|(_, token)| token.uses).sum();
+        match faults.into_iter().min_by_key(|(party, token)| (token.row, *party)) {
+            Some((party, token)) => misfits.push((cells, (naming, party, token))),
+            None => fitting.push((naming, meanings)),
         }
     }
-    let nearest = misfits.into_iter().min_by_key(|(faults, _)| *faults).filter(|_| fitting.is_empty());
+    let nearest = misfits.into_iter().min_by_key(|(cells, _)| *cells).filter(|_| fitting.is_empty());
     nearest.map_or(Ok(fitting), |(_, misfit)| Err(misfit))
 }

@@ -4,10 +4,11 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use bellspec_exact::Party;
+use rustc_hash::FxHashMap;
 
 use super::options::Order;
-use super::tally::Row;
-use crate::error::quoted;
+use super::tally::{Cells, Row};
+use super::tokens::Tokens;
 use crate::table::with_primes;
 use crate::{Error, Result, number};
 
@@ -24,68 +25,96 @@ pub(super) fn token(cell: &str) -> String {
     }
 }
 
-/// Each party's setting in each row. Where a party has both `A` and `a`, the second is its primed setting.
-pub(super) fn setting_tokens(rows: &[Row], parties: usize, order: Order) -> Result<Vec<Vec<String>>> {
-    let pieces = |row: &Row| {
-        let pieces = match &row.settings[..] {
-            [label] if parties > 1 => {
-                splittings(label).into_iter().find(|pieces| pieces.len() == parties).map(|mut pieces| {
-                    if order == Order::RightToLeft {
-                        pieces.reverse();
-                    }
-                    pieces
-                })
+/// Each party's setting in each row.
+pub(super) struct SettingTokens {
+    /// One row for each different list of settings.
+    pub lists: Tokens,
+    list_of: Vec<usize>,
+}
+
+impl SettingTokens {
+    /// Where a party has both `A` and `a`, the second is its primed setting.
+    pub fn of(rows: &[Row], parties: usize, order: Order) -> Result<Self> {
+        let (mut lists, mut list_of) = (Tokens::new(parties, 0), Vec::with_capacity(rows.len()));
+        let mut known = FxHashMap::<&Cells, usize>::default();
+        for (place, row) in rows.iter().enumerate() {
+            let next = known.len();
+            list_of.push(*known.entry(&row.settings).or_insert(next));
+            if list_of[place] < next {
+                continue;
             }
-            cells => (cells.len() == parties).then(|| cells.iter().map(|cell| with_primes(cell)).collect()),
-        };
-        pieces.ok_or_else(|| {
-            let label = quoted(&row.settings.join(","));
-            let why = format!("the label {label} does not give one setting to each of the {parties} parties");
-            Error::malformed(why).at_line(row.line)
-        })
-    };
-    let mut labels = rows.iter().map(pieces).collect::<Result<Vec<_>>>()?;
-    for party in (0..parties).map(Party) {
-        let (capital, small) = (party.to_string(), party.to_string().to_lowercase());
-        let has = |name: &String| labels.iter().any(|pieces| pieces[party.0] == *name);
-        let case_counts =
-            has(&capital) && has(&small) && !has(&format!("{small}'")) && !has(&format!("{capital}'"));
-        for piece in labels.iter_mut().map(|pieces| &mut pieces[party.0]) {
-            *piece = if case_counts && *piece == small {
-                format!("{small}'")
-            } else {
-                setting_token(party, piece)
+            let label = row.settings.only().filter(|_| parties > 1).map(with_primes);
+            let mut pieces = match &label {
+                Some(label) => splittings(label).find(|pieces| pieces.len() == parties).unwrap_or_default(),
+                None => row.settings.iter().collect(),
             };
+            if pieces.len() != parties {
+                let label = row.settings.quoted();
+                let why =
+                    format!("the label {label} does not give one setting to each of the {parties} parties");
+                return Err(Error::malformed(why).at_line(row.line));
+            }
+            if label.is_some() && order == Order::RightToLeft {
+                pieces.reverse();
+            }
+            lists.push(place, row.line, pieces.into_iter())?;
         }
+        for (party, tokens) in (0..).map(Party).zip(&mut lists.columns) {
+            tokens.iter_mut().for_each(|token| token.text = with_primes(&token.text));
+            let (capital, small) = (party.to_string(), party.to_string().to_lowercase());
+            let has = |name: &String| tokens.iter().any(|token| token.text == *name);
+            let case_counts =
+                has(&capital) && has(&small) && !has(&format!("{small}'")) && !has(&format!("{capital}'"));
+            for token in tokens {
+                let is_primed = case_counts && token.text == small;
+                token.text = if is_primed { format!("{small}'") } else { setting_token(party, &token.text) };
+            }
+        }
+        Ok(Self { lists, list_of })
     }
-    Ok(labels)
+
+    /// For each party, the place of this row's setting among its tokens.
+    pub fn row(&self, row: usize) -> &[u16] {
+        self.lists.row(self.list_of[row])
+    }
 }
 
 /// The ways to part a label such as `XXY`, `112`, `A1B2`, `a'b`, `(0, 1)`, `x=0,y=1` or `0_22.5`, the plainest first.
-pub(super) fn splittings(label: &str) -> [Vec<String>; 4] {
-    let label = with_primes(label);
+/// Its primes must be [spelled as such](with_primes).
+pub(super) fn splittings(label: &str) -> impl Iterator<Item = Vec<&str>> {
     let label =
-        label.strip_prefix("E(").unwrap_or(&label).trim_matches(|letter| "()[]{}<>⟨⟩ ".contains(letter));
-    let between = |marks: &str| -> Vec<&str> {
-        label
-            .split(|letter| marks.contains(letter))
-            .map(|piece| piece.trim_matches('"'))
-            .filter(|piece| !piece.is_empty())
-            .collect()
+        label.strip_prefix("E(").unwrap_or(label).trim_matches(|letter| "()[]{}<>⟨⟩ ".contains(letter));
+    let is_one_word = !label.is_empty() && label.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    let between = move |marks: &str| match is_one_word {
+        true => vec![label],
+        false => {
+            let pieces = label.split(|letter| marks.contains(letter)).map(|piece| piece.trim_matches('"'));
+            pieces.filter(|piece| !piece.is_empty()).collect()
+        }
     };
-    let starts: Vec<usize> =
-        label.match_indices(char::is_alphabetic).map(|(start, _)| start).chain([label.len()]).collect();
-    let by_letter =
-        starts.windows(2).map(|pair| &label[pair[0]..pair[1]]).filter(|_| starts[0] == 0).collect();
-    let by_character = label.split_inclusive(|_| true).collect();
-    [between(",;_/|:*⊗ "), between("-"), by_letter, by_character]
-        .map(|pieces| pieces.into_iter().map(str::to_owned).collect())
+    let by_letter = move || {
+        if !label.starts_with(char::is_alphabetic) {
+            return Vec::new();
+        }
+        let starts: Vec<usize> =
+            label.match_indices(char::is_alphabetic).map(|(start, _)| start).chain([label.len()]).collect();
+        starts.windows(2).map(|pair| &label[pair[0]..pair[1]]).collect()
+    };
+    (0..4).map(move |way| match way {
+        0 => between(",;_/|:*⊗ "),
+        1 => between("-"),
+        2 => by_letter(),
+        _ => label.split_inclusive(|_| true).collect(),
+    })
 }
 
 /// The label in a name that may be one, or may name a circuit or a run: `XXY` of `mermin_XXY`, and none of `circuit-12`.
 pub(super) fn as_settings(name: &str) -> Option<String> {
     const INTRODUCTIONS: [&str; 9] =
         ["setting", "settings", "basis", "bases", "counts", "chsh", "bell", "mermin", "ghz"];
+    if name.len() > 1 && name.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'X'..=b'Z')) {
+        return Some(name.to_owned());
+    }
     let is_word = |word: &str| {
         let letters: Vec<char> = word.chars().filter(|letter| letter.is_alphabetic()).collect();
         let is_of =

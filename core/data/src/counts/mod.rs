@@ -36,13 +36,14 @@ mod setting_bits;
 mod sheets;
 mod source;
 mod tally;
+mod tokens;
 mod transcript;
 
 use std::io::Read;
 
 pub use self::interpret::{Experiment, Readings};
 pub use self::options::{Options, Order};
-pub use self::record::{Counts, Histogram, OTHER_SETTING, settings_name};
+pub use self::record::{Counts, Histogram, OTHER_SETTING, settings_label, settings_name};
 use self::source::Source;
 pub use self::transcript::Transcript;
 use crate::{Error, Result};

@@ -157,9 +157,14 @@ impl Naming {
 
 /// One list if the parties share it, and else each party's own.
 pub(super) fn by_party(lists: Vec<String>) -> String {
+    const SHOWN: usize = 8;
     let own = |(party, list): (usize, &String)| format!("{}: {list}", Party(party));
     match &lists[..] {
         [first, rest @ ..] if rest.iter().all(|list| list == first) => first.clone(),
+        _ if lists.len() > SHOWN => {
+            let first: Vec<_> = lists.iter().enumerate().take(SHOWN / 2).map(own).collect();
+            format!("{}; and so on for {} more parties", first.join("; "), lists.len() - first.len())
+        }
         _ => lists.iter().enumerate().map(own).collect::<Vec<_>>().join("; "),
     }
 }

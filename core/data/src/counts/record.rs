@@ -1,6 +1,7 @@
 //! The record of a Bell experiment: how often each outcome followed each choice of settings.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use bellspec_exact::{Party, Scenario, Setting};
 
@@ -17,7 +18,8 @@ pub type Histogram = BTreeMap<Vec<u8>, u64>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Counts {
     scenario: Scenario,
-    histograms: BTreeMap<Vec<Setting>, Histogram>,
+    /// Shared, since a wide experiment fills hundreds of megabytes.
+    histograms: Arc<BTreeMap<Vec<Setting>, Histogram>>,
     trials: u64,
 }
 
@@ -27,7 +29,7 @@ impl Counts {
 
     /// An experiment with no trials yet.
     pub fn new(scenario: &Scenario) -> Self {
-        Self { scenario: scenario.clone(), histograms: BTreeMap::new(), trials: 0 }
+        Self { scenario: scenario.clone(), histograms: Arc::default(), trials: 0 }
     }
 
     /// Records `count` more trials. Outcomes count from 0, and outcome 0 is +1.
@@ -55,8 +57,8 @@ impl Counts {
         }
         if count > 0 {
             self.trials += count;
-            *self.histograms.entry(settings.to_vec()).or_default().entry(outcomes.to_vec()).or_default() +=
-                count;
+            let histogram = Arc::make_mut(&mut self.histograms).entry(settings.to_vec()).or_default();
+            *histogram.entry(outcomes.to_vec()).or_default() += count;
         }
         Ok(())
     }
@@ -83,11 +85,27 @@ impl Counts {
     }
 }
 
-/// A list of settings as a spec writes it: `A1 B2 C1`.
+/// A list of settings as a spec writes it, such as `A1 B2 C1`. A long one is the beginning of its [label](settings_label).
 pub fn settings_name(settings: &[Setting]) -> String {
+    const LONGEST_NAMED: usize = 16;
+    const LONGEST_LABEL: usize = 48;
+    if settings.len() > LONGEST_NAMED {
+        let shown = &settings[..settings.len().min(LONGEST_LABEL)];
+        return settings_label(shown) + if shown.len() < settings.len() { "..." } else { "" };
+    }
     let name = |(party, &setting): (usize, &Setting)| match setting {
         OTHER_SETTING => format!("{}?", Party(party)),
         _ => format!("{}{setting}", Party(party)),
     };
     settings.iter().enumerate().map(name).collect::<Vec<_>>().join(" ")
+}
+
+/// A list of settings as one word, with party A first: `121`, or `1-12-1` where a number has two digits.
+pub fn settings_label(settings: &[Setting]) -> String {
+    let digit = |setting: &Setting| match *setting {
+        OTHER_SETTING => Some('?'),
+        Setting(number) => char::from_digit(u32::from(number) + 1, 10),
+    };
+    let parted = || settings.iter().map(Setting::to_string).collect::<Vec<_>>().join("-");
+    settings.iter().map(digit).collect::<Option<_>>().unwrap_or_else(parted)
 }

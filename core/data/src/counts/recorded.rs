@@ -5,18 +5,23 @@ use std::collections::BTreeSet;
 use bellspec_exact::{Party, Scenario, Setting};
 
 use super::interpret::{Experiment, INTERLEAVED, QUESTIONS, Reading, direction_of_labels, interleaved};
-use super::label::{as_settings, in_natural_order, setting_token, setting_tokens, splittings, token};
+use super::label::{SettingTokens, as_settings, in_natural_order, setting_token, splittings, token};
 use super::naming::{Naming, by_party};
 use super::options::Options;
 use super::outcomes::Outcomes;
 use super::record::{Counts, OTHER_SETTING};
 use super::tally::Row;
+use super::tokens::Token;
 use super::transcript::Transcript;
 use crate::error::quoted;
+use crate::table::with_primes;
 use crate::{Error, Result, listed};
 
 /// A party's labels, in order.
 type Labels = Vec<String>;
+
+/// A token of a setting, and the first line that has trials with it.
+type Spelled = (String, Option<u64>);
 
 /// The readings for one meaning of the columns.
 struct Recorded {
@@ -73,39 +78,55 @@ impl Transcript {
 fn party_count(rows: &[Row], options: &Options) -> Result<usize> {
     let Row { settings, outcomes, line, .. } = &rows[0];
     let stated = [settings.len(), outcomes.len(), options.bits.map_or(0, <[_]>::len)];
-    let pieces = || splittings(&settings[0]).iter().map(Vec::len).find(|&pieces| pieces > 1);
+    let label = with_primes(settings.only().unwrap_or_default());
+    let pieces = || splittings(&label).map(|pieces| pieces.len()).find(|&pieces| pieces > 1);
     let parties = stated.into_iter().find(|&parties| parties > 1);
-    let is_clear = || as_settings(&settings[0]).is_some() || splittings(&settings[0])[0].len() > 1;
+    let is_clear =
+        || as_settings(&label).is_some() || splittings(&label).next().is_some_and(|pieces| pieces.len() > 1);
     let parties = parties.or_else(|| pieces().filter(|_| is_clear()));
     parties.filter(|&parties| parties <= Scenario::MAX_PARTIES).ok_or_else(|| {
         let why = format!(
             "the label {} does not give each party's setting: label the counts as in `12` or `XXY`",
-            quoted(&settings.join(","))
+            settings.quoted()
         );
         Error::malformed(why).at_line(*line)
     })
 }
 
 fn recorded(rows: &[Row], parties: usize, options: &Options, is_table: bool) -> Result<Recorded> {
-    let labels = setting_tokens(rows, parties, options.label_order)?;
-    let names = setting_labels(rows, &labels, options)?;
-    let setting = |row: usize, party: usize| {
-        let label = &labels[row][party];
-        match names[party].iter().position(|name| name == label) {
-            Some(place) => Ok(Setting(place as u16)),
-            None if label == "i" || options.skip_other_settings || rows[row].count == 0 => Ok(OTHER_SETTING),
-            None => Err(unknown(party, "setting", label, &names[party]).at_line(rows[row].line)),
+    let labels = SettingTokens::of(rows, parties, options.label_order)?;
+    let used = || (0..rows.len()).filter(|&row| rows[row].count > 0);
+    let mut first_uses: Vec<_> = labels.lists.columns.iter().map(|own| vec![None; own.len()]).collect();
+    for row in used().rev() {
+        for (own, &cell) in first_uses.iter_mut().zip(labels.row(row)) {
+            own[usize::from(cell)] = Some(rows[row].line);
         }
+    }
+    let spelled = |(tokens, lines): (&'_ Vec<Token>, Vec<Option<u64>>)| -> Vec<Spelled> {
+        tokens.iter().map(|token| token.text.clone()).zip(lines).collect()
     };
-    let settings = (0..rows.len()).map(|row| (0..parties).map(|party| setting(row, party)).collect());
-    let settings = settings.collect::<Result<Vec<Vec<Setting>>>>()?;
+    let spelled: Vec<_> = labels.lists.columns.iter().zip(first_uses).map(spelled).collect();
+    let names = setting_labels(&spelled, options)?;
+    let setting = |party: usize, (label, line): &Spelled| match (
+        names[party].iter().position(|name| name == label),
+        line,
+    ) {
+        (Some(place), _) => Ok(Setting(place as u16)),
+        (None, Some(line)) if label != "i" && !options.skip_other_settings => {
+            Err(unknown(party, "setting", label, &names[party]).at_line(*line))
+        }
+        (None, _) => Ok(OTHER_SETTING),
+    };
+    let meanings = (0..parties).map(|party| spelled[party].iter().map(|own| setting(party, own)).collect());
+    let meanings = meanings.collect::<Result<Vec<Vec<Setting>>>>()?;
+    let settings =
+        |row: usize| meanings.iter().zip(labels.row(row)).map(|(own, &cell)| own[usize::from(cell)]);
     let setting_names: Vec<Labels> = names.iter().map(|own| shown(own)).collect();
     let lists = setting_names.iter().map(|own| listed(own.iter().cloned())).collect();
     let direction = direction_of_labels(rows, parties, options.label_order);
     let described = format!("settings named, in order, {}{direction}", by_party(lists));
 
     let outcomes = Outcomes::of(rows, parties, is_table)?;
-    let used = || (0..rows.len()).filter(|&row| rows[row].count > 0);
     let (mut readings, mut has_usual_outcomes) = (Vec::new(), true);
     let mut placements = outcomes.placements(parties, options)?;
     // A table with a column for each party's setting runs from party A in its outcomes too.
@@ -113,34 +134,51 @@ fn recorded(rows: &[Row], parties: usize, options: &Options, is_table: bool) -> 
         placements.sort_by_key(|places| !places.is_sorted());
     }
     for places in placements {
+        let tokens = |party: usize| &outcomes.tokens.columns[places[party]];
+        let cell = |row: usize, party: usize| usize::from(outcomes.tokens.row(row)[places[party]]);
+        // For each party, setting and token, its outcome once it has been seen. The last setting is any other.
+        let mut numbers: Vec<Vec<Vec<Option<u8>>>> =
+            (0..parties).map(|party| vec![Vec::new(); names[party].len() + 1]).collect();
+        let slot = |party: usize, setting: Setting| usize::from(setting.0).min(names[party].len());
         let mut seen: Vec<Vec<BTreeSet<&str>>> =
             names.iter().map(|own| vec![BTreeSet::new(); own.len()]).collect();
-        for (row, party) in used().flat_map(|row| (0..parties).map(move |party| (row, party))) {
-            let label = outcomes.token(row, places[party]);
-            if is_missing(label) && options.outcome_names.is_none() {
-                return Err(missing(party, "outcome", label).at_line(rows[row].line));
-            }
-            if let Some(own) = seen[party].get_mut(usize::from(settings[row][party].0)) {
-                own.insert(label);
+        let mut firsts = Vec::new();
+        for row in used() {
+            for (party, setting) in settings(row).enumerate() {
+                let (slot, cell) = (slot(party, setting), cell(row, party));
+                let own = &mut numbers[party][slot];
+                if own.len() <= cell {
+                    own.resize(cell + 1, None);
+                }
+                if own[cell].replace(0).is_some() {
+                    continue;
+                }
+                let label = tokens(party)[cell].text.as_str();
+                if is_missing(label) && options.outcome_names.is_none() {
+                    return Err(missing(party, "outcome", label).at_line(rows[row].line));
+                }
+                if let Some(own) = seen[party].get_mut(slot) {
+                    own.insert(label);
+                    firsts.push((party, slot, cell, rows[row].line));
+                }
             }
         }
         let alphabets = outcome_labels(&seen, options)?;
         let shape: Vec<Vec<usize>> =
             alphabets.iter().map(|own| own.iter().map(|labels| labels.len().max(2)).collect()).collect();
         let mut counts = Counts::new(&Scenario::new(&shape).map_err(wrong_columns)?);
+        for (party, slot, cell, line) in firsts {
+            let (own, label) = (&alphabets[party][slot], &tokens(party)[cell].text);
+            let place = own.iter().position(|name| name == label);
+            let place = place.ok_or_else(|| unknown(party, "outcome", label, own).at_line(line))?;
+            numbers[party][slot][cell] = Some(place as u8);
+        }
         for row in used() {
-            let outcome = |party: usize| {
-                let Some(own) = alphabets[party].get(usize::from(settings[row][party].0)) else {
-                    return Ok(0);
-                };
-                let label = outcomes.token(row, places[party]);
-                let place = own.iter().position(|name| name == label);
-                place.map(|place| place as u8).ok_or_else(|| unknown(party, "outcome", label, own))
-            };
-            let added = (0..parties).map(outcome).collect::<Result<Vec<u8>>>();
-            added
-                .and_then(|outcomes| counts.add(&settings[row], &outcomes, rows[row].count))
-                .map_err(|error| error.at_line(rows[row].line))?;
+            let own: Vec<Setting> = settings(row).collect();
+            let outcome =
+                |party: usize| numbers[party][slot(party, own[party])][cell(row, party)].unwrap_or(0);
+            let outcomes: Vec<u8> = (0..parties).map(outcome).collect();
+            counts.add(&own, &outcomes, rows[row].count).map_err(|error| error.at_line(rows[row].line))?;
         }
         let all = || alphabets.iter().flatten().flatten().map(String::as_str);
         has_usual_outcomes &= !(all().any(|label| label == "0") && all().any(|label| label == "-1"));
@@ -160,20 +198,15 @@ fn recorded(rows: &[Row], parties: usize, options: &Options, is_table: bool) -> 
 }
 
 /// Each party's settings, in order.
-fn setting_labels(rows: &[Row], labels: &[Vec<String>], options: &Options) -> Result<Vec<Labels>> {
-    let parties = labels[0].len();
+fn setting_labels(spelled: &[Vec<Spelled>], options: &Options) -> Result<Vec<Labels>> {
+    let parties = spelled.len();
     if let Some(names) = options.setting_names {
         return Naming::given(names, parties, "the option `setting_names`", setting_token);
     }
     let own = |party: usize| {
-        let used = || {
-            rows.iter()
-                .zip(labels)
-                .filter(|(row, _)| row.count > 0)
-                .map(|(row, labels)| (row, &*labels[party]))
-        };
-        if let Some((row, label)) = used().find(|(_, label)| is_missing(label)) {
-            return Err(missing(party, "setting", label).at_line(row.line));
+        let used = || spelled[party].iter().filter_map(|(label, line)| Some(((*line)?, label.as_str())));
+        if let Some((line, label)) = used().find(|(_, label)| is_missing(label)) {
+            return Err(missing(party, "setting", label).at_line(line));
         }
         let seen: BTreeSet<&str> = used().map(|(_, label)| label).filter(|&label| label != "i").collect();
         if seen.len() > Scenario::MAX_SETTINGS {

@@ -8,6 +8,7 @@ use super::label::{as_settings, splittings};
 use super::options::Options;
 use crate::error::quoted;
 use crate::formats::REGISTERS;
+use crate::table::with_primes;
 use crate::tree::{Kind, Value, is_outcome};
 use crate::{Error, Result};
 
@@ -104,7 +105,7 @@ impl<'a> Search<'a> {
 
     /// The settings in a name, if it has some. They may be those of the option `setting_names`.
     fn label(&self, name: &str) -> Option<String> {
-        let is_known = |piece: &String| {
+        let is_known = |piece: &&str| {
             self.options
                 .setting_names
                 .into_iter()
@@ -113,7 +114,7 @@ impl<'a> Search<'a> {
                 .any(|own| own.trim().eq_ignore_ascii_case(piece))
         };
         let is_named = self.options.setting_names.is_some()
-            && splittings(name).iter().any(|pieces| pieces.len() > 1 && pieces.iter().all(is_known));
+            && splittings(&with_primes(name)).any(|pieces| pieces.len() > 1 && pieces.iter().all(is_known));
         if is_named { Some(name.to_owned()) } else { as_settings(name) }
     }
 

@@ -1,7 +1,7 @@
 //! Settings that were chosen inside a circuit, and stand among the bits of each string.
 
 use super::options::Options;
-use super::outcomes::Outcomes;
+use super::outcomes::{Form, Outcomes};
 use super::transcript::Transcript;
 use crate::{Error, Result, listed};
 
@@ -16,12 +16,12 @@ pub(super) fn take(
         return Err(Error::malformed("the settings are given already: leave the option `setting_bits` out"));
     }
     let outcome_bits = options.bits.unwrap_or_default();
-    let Outcomes::Digits(strings) =
+    let Outcomes { tokens, form: Form::Digits } =
         Outcomes::of(&transcript.rows, 2 * chosen.len().max(1), transcript.is_table)?
     else {
         return Err(Error::malformed("the option `setting_bits` is for bit strings, and the file has none"));
     };
-    let (width, parties) = (strings[0].len(), parties.unwrap_or(chosen.len()));
+    let (width, parties) = (tokens.columns.len(), parties.unwrap_or(chosen.len()));
     let is_free = |(place, bit): (usize, &usize)| {
         *bit < width && !chosen[..place].contains(bit) && !outcome_bits.contains(bit)
     };
@@ -37,12 +37,13 @@ pub(super) fn take(
             "the strings have {width} bits: name each party's outcome among them with the option `bits`, counting from 0 at the right"
         )));
     }
-    for (row, string) in transcript.rows.iter_mut().zip(strings) {
-        let is_kept =
-            |&(place, _): &(usize, &u8)| options.bits.is_some() || !chosen.contains(&(width - 1 - place));
-        row.settings = chosen.iter().map(|bit| char::from(string[width - 1 - bit]).to_string()).collect();
-        row.outcomes =
-            vec![string.iter().enumerate().filter(is_kept).map(|(_, &digit)| char::from(digit)).collect()];
+    let is_kept = |place: &usize| options.bits.is_some() || !chosen.contains(&(width - 1 - place));
+    let kept: Vec<usize> = (0..width).filter(is_kept).collect();
+    for (number, row) in transcript.rows.iter_mut().enumerate() {
+        let digit =
+            |place: usize| tokens.columns[place][usize::from(tokens.row(number)[place])].text.as_str();
+        row.settings = chosen.iter().map(|bit| digit(width - 1 - bit)).collect();
+        row.outcomes = [kept.iter().map(|&place| digit(place)).collect::<String>()].into_iter().collect();
     }
     transcript.is_from_processor = true;
     transcript.notes.push(format!(

@@ -124,7 +124,7 @@ fn joined(mut parts: Vec<(String, Transcript)>, part: &str, is_by_part: bool) ->
         }
         for mut row in transcript.rows {
             row.group = places.get(usize::from(row.group)).map_or(0, |&place| place as Group);
-            let settings: Vec<String> = row.settings.iter().map(|cell| super::label::token(cell)).collect();
+            let settings: Vec<String> = row.settings.iter().map(super::label::token).collect();
             repeats |= *owners.entry((row.group, settings)).or_insert(number) != number;
             whole.rows.push(row);
         }

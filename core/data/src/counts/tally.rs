@@ -2,16 +2,18 @@
 //!
 //! This is what keeps memory constant, and lets a file be tried under several readings in one pass.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::runs::Group;
-use crate::table::cleaned;
+use crate::table::{cleaned, is_plain};
 use crate::{Error, Result};
 
 /// The most distinct combinations of settings and outcomes.
-const MAX_ROWS: usize = 1_000_000;
+const MAX_ROWS: usize = 4_000_000;
 /// The most bytes that they take together.
-const MAX_BYTES: usize = 32_000_000;
+const MAX_BYTES: usize = 1_000_000_000;
 /// Ends each cell of a key. No line of text holds it.
 const CELL_END: u8 = b'\n';
 /// Ends the settings of a key.
@@ -32,9 +34,10 @@ impl Key {
 
     pub fn add_outcomes<'a>(&mut self, cells: impl Iterator<Item = &'a str>) {
         for cell in cells {
-            // Cells are a byte or two long, for which a call to memcpy costs more than this loop.
-            for byte in cell.bytes() {
-                self.0.push(byte);
+            // Most cells are one byte, for which a call to memcpy costs more than the copy.
+            match cell.as_bytes() {
+                &[byte] => self.0.push(byte),
+                bytes => self.0.extend_from_slice(bytes),
             }
             self.0.push(CELL_END);
         }
@@ -45,11 +48,59 @@ impl Key {
     }
 }
 
+/// The settings or the outcomes of a row: a cell for each party, or one for all.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Cells {
+    /// The cells, parted by [`CELL_END`].
+    text: Arc<str>,
+    len: usize,
+}
+
+impl Cells {
+    fn of_key(part: &[u8]) -> Self {
+        let text = String::from_utf8_lossy(part.strip_suffix(&[CELL_END]).unwrap_or(part));
+        let len = 1 + text.bytes().filter(|&byte| byte == CELL_END).count();
+        let cells = Self { text: text.into(), len };
+        let is_clean = cells.text.bytes().all(|byte| byte == CELL_END || is_plain(byte));
+        if is_clean { cells } else { cells.iter().map(cleaned).collect() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.text.split([char::from(CELL_END)])
+    }
+
+    /// The cell, if there is just one.
+    pub fn only(&self) -> Option<&str> {
+        (self.len == 1).then_some(&self.text)
+    }
+
+    /// The cells in quotes, for a message.
+    pub fn quoted(&self) -> String {
+        crate::error::quoted(&self.text.replace(char::from(CELL_END), ","))
+    }
+}
+
+impl<S: AsRef<str>> FromIterator<S> for Cells {
+    fn from_iter<I: IntoIterator<Item = S>>(cells: I) -> Self {
+        let (mut text, mut len) = (String::new(), 0);
+        for cell in cells {
+            text.extend((len > 0).then_some(char::from(CELL_END)));
+            text += cell.as_ref();
+            len += 1;
+        }
+        Self { text: text.into(), len: len.max(1) }
+    }
+}
+
 /// One combination, as text.
 #[derive(Clone)]
 pub(super) struct Row {
-    pub settings: Vec<String>,
-    pub outcomes: Vec<String>,
+    pub settings: Cells,
+    pub outcomes: Cells,
     pub count: u64,
     /// Where it first stands.
     pub line: u64,
@@ -92,14 +143,16 @@ impl Tally {
         let mut entries: Vec<_> =
             self.entries.into_iter().map(|(key, (count, line))| (line, key, count)).collect();
         entries.sort_unstable();
+        // Rows with the same settings share them.
+        let mut known = FxHashMap::<Box<[u8]>, Cells>::default();
         let row = |(line, key, count): (u64, Box<[u8]>, u64)| {
-            let mut parts = key[size_of::<Group>()..].splitn(2, |&byte| byte == SETTINGS_END).map(|part| {
-                let cells = part.strip_suffix(&[CELL_END]).unwrap_or(part).split(|&byte| byte == CELL_END);
-                cells.map(|cell| cleaned(&String::from_utf8_lossy(cell))).collect()
-            });
+            let mut parts = key[size_of::<Group>()..].splitn(2, |&byte| byte == SETTINGS_END);
+            let [settings, outcomes] = [(); 2].map(|()| parts.next().unwrap_or_default());
             Row {
-                settings: parts.next().unwrap_or_default(),
-                outcomes: parts.next().unwrap_or_default(),
+                settings: known.get(settings).cloned().unwrap_or_else(|| {
+                    known.entry(settings.into()).or_insert(Cells::of_key(settings)).clone()
+                }),
+                outcomes: Cells::of_key(outcomes),
                 count,
                 line,
                 group: Group::from_le_bytes([key[0], key[1]]),

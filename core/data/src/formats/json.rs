@@ -2,9 +2,8 @@
 //!
 //! A JSON library would refuse single quotes, and would drop a repeated key without a word.
 
-use std::collections::BTreeSet;
-
 use bellspec_text::LINE_ENDS;
+use rustc_hash::FxHashSet;
 
 use super::Match;
 use crate::error::quoted;
@@ -160,7 +159,7 @@ impl Parser<'_> {
     }
 
     fn map(&mut self, depth: usize) -> Result<Kind> {
-        let mut seen = BTreeSet::new();
+        let mut seen = FxHashSet::default();
         let entry = |parser: &mut Self| {
             let key = parser.value(depth + 1)?.as_label().ok_or_else(|| parser.expected("a key"))?;
             if !seen.insert(key.clone()) {
@@ -196,7 +195,10 @@ impl Parser<'_> {
 
     fn string(&mut self, closers: &[char]) -> Result<Kind> {
         self.advance();
-        let mut text = String::new();
+        // A bit string is taken in one piece.
+        let plain = self.rest.bytes().take_while(u8::is_ascii_alphanumeric).count();
+        let mut text = self.rest[..plain].to_owned();
+        self.rest = &self.rest[plain..];
         loop {
             match self.advance() {
                 None | Some('\n' | '\r') => {

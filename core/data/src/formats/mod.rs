@@ -32,7 +32,7 @@ const HEAD_BYTES: usize = 1 << 18;
 /// A binary format is known by this many bytes.
 const SIGNATURE_BYTES: u64 = 32;
 /// The largest text that becomes a tree, in bytes. Unlike a table, it is held in memory.
-const MAX_TREE: usize = 64 << 20;
+const MAX_TREE: usize = 256 << 20;
 
 const FORMATS: [Format; 3] = [
     Format { recognise: cells::recognise, read: cells::read },

@@ -8,9 +8,9 @@ use crate::{Error, Result};
 /// The key that names the parts of each bit string, which spaces separate.
 pub(crate) const REGISTERS: &str = "registers";
 /// The most that the arrays of one file may unpack to, in bytes or in measured digits.
-const MAX_UNPACKED: usize = 256 << 20;
+const MAX_UNPACKED: usize = 512 << 20;
 /// The most distinct bit strings in all sets of counts.
-const MAX_STRINGS: usize = 2_000_000;
+const MAX_STRINGS: usize = 4_000_000;
 
 /// What a file may still unpack to.
 pub(super) struct Room {

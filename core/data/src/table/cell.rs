@@ -55,6 +55,9 @@ pub(crate) fn cells_of(line: &str, separator: u8) -> Vec<String> {
 
 /// A cell without what spreadsheets and word processors put around it, and with plain signs and digits.
 pub(crate) fn cleaned(cell: &str) -> String {
+    if cell.bytes().all(is_plain) {
+        return cell.to_owned();
+    }
     let cell = cell
         .replace(['−', '–', '‐', '‑', '‒', '—'], "-")
         .replace(['′', '’'], "'")
@@ -71,8 +74,16 @@ pub(crate) fn cleaned(cell: &str) -> String {
     unwrapped.unwrap_or(cell).trim().to_owned()
 }
 
+/// Whether a byte is one that [`cleaned`] leaves as it is, wherever it stands.
+pub(crate) fn is_plain(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-')
+}
+
 /// A label with `'` for each prime that it spells out, as `A_primeB` and `a^\prime` do.
 pub(crate) fn with_primes(label: &str) -> String {
+    if label.is_ascii() && !label.contains('r') {
+        return label.to_owned();
+    }
     let spellings =
         ["^{\\prime}", "^\\prime", "_prime", " prime", "-prime", "prime", "_Prime", "Prime", "′", "’"];
     spellings.iter().fold(label.replace('″', "''"), |label, prime| label.replace(prime, "'"))

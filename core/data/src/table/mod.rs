@@ -7,7 +7,7 @@ use std::io::Read;
 
 use bellspec_text::{Encoding, Reader};
 
-pub(crate) use self::cell::{SEPARATORS, cells_of, cleaned, split, with_primes, words_of};
+pub(crate) use self::cell::{SEPARATORS, cells_of, cleaned, is_plain, split, with_primes, words_of};
 pub(crate) use self::line::{commented, is_blank, is_comment, is_rule, is_total, unwrapped, without_remark};
 use crate::{Error, Result};
 

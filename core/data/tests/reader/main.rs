@@ -6,6 +6,7 @@ mod libraries;
 mod recorded;
 mod runs;
 mod texts;
+mod wide;
 mod workbooks;
 
 use bellspec_data::Result;
