@@ -9,11 +9,13 @@ use bellspec::jobs::Analysing;
 #[command(next_help_heading = "How the experiment was run")]
 pub struct AnalysisFlags {
     /// blocks: independent, identical rounds, with the settings in any order. random: random settings, and
-    /// drift is allowed. memory: random settings, and the devices may have memory
+    /// drift is allowed. memory: random settings, and the devices may have memory. sampled: a few lists of
+    /// settings, drawn at random, with many shots each
     /// [default: blocks, or random with --probabilities]
     #[arg(long, value_name = "MODEL")]
     assume: Option<Assumption>,
-    /// The distribution of random settings: 0.7,0.3 for each party, or 11=3,12=1,21=1,22=1 [default: uniform]
+    /// The distribution of random settings: 0.7,0.3 for each party, 11=3,12=1,21=1,22=1, or weighted, as `plan`
+    /// says [default: uniform]
     #[arg(long, value_name = "LIST")]
     probabilities: Option<String>,
 }

@@ -50,6 +50,7 @@ pub(crate) fn of_counts(
     analysis: AnalysisOptions,
     options: &NpaOptions,
 ) -> Result<Verdict> {
+    analysis.check_not_sampled()?;
     let (counts, progress) = (dataset.counts(), options.settings.progress);
     let (sources, risk) = (3.0 + f64::from(own.is_some()), risk(analysis.confidence)?);
     // A device with memory could make the two parts depend on each other.

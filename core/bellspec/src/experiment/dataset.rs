@@ -1,11 +1,13 @@
 //! Reading an experiment's file as it is: a table of counts, a log of trials, or JSON.
 
+use std::cell::LazyCell;
 use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
 use bellspec_data::counts::{self, Transcript};
 
+use super::sampling::{ListScore, Sampling};
 use super::statistics::Scored;
 use super::{Counts, watched};
 use crate::{Error, Progress, Result, Spec};
@@ -228,14 +230,32 @@ impl Dataset {
     ) -> bellspec_data::Result<Self> {
         let expression = spec.oriented().without_constant();
         let readings = transcript.readings(spec, &options.for_reader())?;
+        // Counts that lack some lists may be a sample. Whether they are is for the analysis to say.
+        let sampling = LazyCell::new(|| Sampling::weighted(&expression));
         let score = |counts: &counts::Counts| Scored::of_counts(&expression, &counts.sizes(), counts);
-        let experiment = readings.settle(score, |first, other| match (first, other) {
-            (Ok(first), Ok(other)) => first.gives_the_same_as(other),
-            _ => first.is_err() && other.is_err(),
-        })?;
+        let experiment = readings.settle(
+            |counts| score(counts).map_err(|_| counts.clone()),
+            |first, other| match (first, other) {
+                (Ok(first), Ok(other)) => first.gives_the_same_as(other),
+                (Err(first), Err(other)) => sampling.as_ref().is_none_or(|sampling| {
+                    let (first, other) = (sampling.scores(first), sampling.scores(other));
+                    first.len() == other.len()
+                        && first.iter().zip(&other).all(|(one, other)| ListScore::agree(one, other))
+                }),
+                _ => false,
+            },
+        )?;
+        let sizes = experiment.readings[0].sizes();
+        let is_sample =
+            || sampling.as_ref().is_some_and(|own| sizes.keys().any(|list| own.class_of(list).is_some()));
         // Any other failure is not the file's, and comes again in the analysis.
-        if let Err(Error::Invalid(why)) = score(&experiment.readings[0]) {
-            return Err(readings.unsuitable(&why));
+        match Scored::check(&expression, &sizes) {
+            Err(Error::Invalid(_)) if is_sample() => {}
+            Err(Error::Invalid(_)) if sampling.as_ref().is_some_and(|own| own.lists() > 4096.0) => {
+                return Err(readings.unsuitable("no trial measures a term of the inequality"));
+            }
+            Err(Error::Invalid(why)) => return Err(readings.unsuitable(&why)),
+            _ => {}
         }
         Ok(Self::of(experiment, options))
     }

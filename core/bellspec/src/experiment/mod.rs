@@ -6,14 +6,20 @@
 mod claim;
 mod counts;
 mod dataset;
+mod forecast;
 mod forms;
+mod lists;
 mod measured;
 mod noisy;
 mod observed;
 mod plan;
+mod products;
+mod qasm;
 mod quantum_range;
 mod recording;
 mod report;
+mod sampling;
+mod shots;
 mod simulate;
 mod statistics;
 mod training;
@@ -23,13 +29,16 @@ pub use claim::Claim;
 pub use counts::Counts;
 pub use dataset::{Dataset, Order, ReadOptions};
 pub use observed::ObservedTerm;
-pub(crate) use plan::six_decimals;
 pub use plan::{Plan, PlanOptions};
+pub(crate) use plan::{six_decimals, value_text};
 pub use simulate::{Simulation, SimulationOptions};
-pub use statistics::{AnalysisOptions, Assumption, Evidence, PValue, SettingDistribution};
+pub use statistics::{AnalysisOptions, Assumption, Evidence, PValue, PartEvidence, SettingDistribution};
 pub(crate) use {
     forms::{Among, Form, Forms},
+    lists::Lists,
+    noisy::parse_depolarising,
     observed::{decimals_for, with_error},
+    qasm::write_programs,
     quantum_range::QuantumRange,
     recording::Recording,
     report::{FIDELITY_DECIMALS, Page},

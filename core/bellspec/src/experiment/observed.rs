@@ -3,13 +3,12 @@
 //! Each term is the mean over all the trials that measure it. These are the numbers that a laboratory
 //! quotes. No claim rests on them.
 
-use std::collections::BTreeMap;
-
 use bellspec_exact::{Operator, Written};
 use serde::Serialize;
 
 use super::Counts;
 use super::counts::Histogram;
+use super::products::{Product, Products};
 use crate::{Error, Result, Setting};
 
 /// One term of an inequality, and what the experiment found for it.
@@ -39,27 +38,47 @@ pub(super) struct Observed {
 
 impl Observed {
     pub fn new(written: &Written, counts: &Counts) -> Result<Self> {
-        let (mut observed, mut scores) = (
-            Self { varying: 0.0, constant: Default::default(), error: 0.0, terms: Vec::new() },
-            BTreeMap::<&[Setting], Vec<f64>>::new(),
-        );
-        for (product, exact) in written.terms() {
-            if product.iter().all(|factor| *factor == Operator::Identity) {
+        let products = written.terms().iter().map(|(product, _)| Product::new(product));
+        let products = Products::new(counts.scenario().party_count(), products);
+        let coefficients: Vec<f64> = written.terms().iter().map(|(_, exact)| exact.to_f64()).collect();
+        let mut trials = vec![0.0; coefficients.len()];
+        for (settings, size) in counts.sizes() {
+            products.measured_by(&settings).into_iter().for_each(|place| trials[place] += size);
+        }
+        // For each term, the sum of its values and of their squares.
+        let (mut sums, mut variance) = (vec![(0.0, 0.0); trials.len()], 0.0);
+        for (settings, histogram) in counts.histograms() {
+            let measured = products.measured_by(settings);
+            let score = |(outcomes, &count): (&Vec<u8>, &u64)| {
+                let (count, mut score) = (count as f64, 0.0);
+                for &place in &measured {
+                    let (value, (sum, squares)) = (products.all[place].at(outcomes), &mut sums[place]);
+                    (*sum, *squares) = (*sum + count * value, *squares + count * value * value);
+                    score += coefficients[place] * value / trials[place];
+                }
+                (count, score)
+            };
+            // Terms of the same settings share their trials, so the variance is taken of each trial's whole score.
+            let scores: Vec<(f64, f64)> = histogram.iter().map(score).collect();
+            let mean = scores.iter().map(|(n, score)| n * score).sum::<f64>()
+                / scores.iter().map(|(n, _)| n).sum::<f64>();
+            variance += scores.iter().map(|(n, score)| n * (score - mean).powi(2)).sum::<f64>();
+        }
+        let mut observed =
+            Self { varying: 0.0, constant: Default::default(), error: variance.sqrt(), terms: Vec::new() };
+        for (place, (product, exact)) in written.terms().iter().enumerate() {
+            if products.all[place].settings.is_empty() {
                 observed.constant = exact.clone();
                 continue;
             }
-            let (term, coefficient) = (Written::name(product), exact.to_f64());
-            let Some(Mean { value, variance, trials }) = Mean::of(product, counts) else {
+            let (term, coefficient, trials, (sum, squares)) =
+                (Written::name(product), coefficients[place], trials[place], sums[place]);
+            if trials == 0.0 {
                 return Err(Error::Invalid(format!("no trial measures the term {term}")));
-            };
-            for (settings, histogram) in measuring(product, counts) {
-                let scores = scores.entry(settings).or_insert_with(|| vec![0.0; histogram.len()]);
-                for (score, outcomes) in scores.iter_mut().zip(histogram.keys()) {
-                    *score += coefficient * product_at(product, outcomes) / trials;
-                }
             }
+            let value = sum / trials;
             observed.varying += coefficient * value;
-            let error = Some((variance / trials).sqrt());
+            let error = Some(((squares / trials - value * value).max(0.0) / trials).sqrt());
             observed.terms.push(ObservedTerm {
                 term,
                 coefficient,
@@ -68,37 +87,17 @@ impl Observed {
                 trials: Some(trials as u64),
             });
         }
-        // Terms of the same settings share their trials, so the variance is taken of each trial's whole score.
-        let spread = |(settings, scores): (&&[Setting], &Vec<f64>)| {
-            let weighted = || counts.histograms()[*settings].values().map(|&count| count as f64).zip(scores);
-            let mean =
-                weighted().map(|(n, score)| n * score).sum::<f64>() / weighted().map(|(n, _)| n).sum::<f64>();
-            weighted().map(|(n, score)| n * (score - mean).powi(2)).sum::<f64>()
-        };
-        observed.error = scores.iter().map(spread).sum::<f64>().sqrt();
         Ok(observed)
     }
 }
 
-/// A product's mean over the trials that measure it.
-pub(super) struct Mean {
-    pub value: f64,
-    variance: f64,
-    trials: f64,
-}
-
-impl Mean {
-    /// `None` if no trial measures the product.
-    pub fn of(product: &[Operator], counts: &Counts) -> Option<Self> {
-        let (mut trials, mut sum, mut squares) = (0.0, 0.0, 0.0);
-        for (outcomes, &count) in measuring(product, counts).into_iter().flat_map(|(_, histogram)| histogram)
-        {
-            let (count, value) = (count as f64, product_at(product, outcomes));
-            (trials, sum, squares) = (trials + count, sum + count * value, squares + count * value * value);
-        }
-        let value = sum / trials;
-        (trials > 0.0).then(|| Self { value, variance: (squares / trials - value * value).max(0.0), trials })
+/// A product's mean over the trials that measure it, if any does.
+pub(super) fn mean_of(product: &[Operator], counts: &Counts) -> Option<f64> {
+    let (mut trials, mut sum) = (0.0, 0.0);
+    for (outcomes, &count) in measuring(product, counts).into_iter().flat_map(|(_, histogram)| histogram) {
+        (trials, sum) = (trials + count as f64, sum + count as f64 * product_at(product, outcomes));
     }
+    (trials > 0.0).then_some(sum / trials)
 }
 
 /// The lists of settings that measure a product, with their outcomes.

@@ -5,15 +5,18 @@
 //! noisy source stays below with the wanted probability. That quantile is Gaussian: a plan is a forecast,
 //! and proves nothing.
 
-use statrs::distribution::{ContinuousCDF, Normal};
-
-use super::statistics::{LossModel, Scored, Weights, risk};
-use super::{Assumption, Counts, noisy};
-use crate::bound::decimal;
+use super::forecast::{self, Aim, SampledLosses, least};
+use super::noisy::NoisySource;
+use super::statistics::risk;
+use super::{Assumption, Counts, Lists};
+use crate::bound::{decimal, significant};
 use crate::{Error, Result, Rounding, SelfTest, Setting, Spec, Surd};
 
 /// Each step of Newton's method solves one fidelity program.
 const NEWTON_STEPS: usize = 4;
+
+/// Unless it is given, a sample has this many times the lists that endless shots would need.
+const SPARE_LISTS: u64 = 2;
 
 /// What is expected of the experiment and of its analysis.
 #[derive(Clone, Debug)]
@@ -25,13 +28,27 @@ pub struct PlanOptions {
     pub confidence: f64,
     /// The chance that the experiment reaches the claim: 0.9 by default.
     pub power: f64,
-    /// The model that the analysis will use: equal blocks by default.
+    /// The model that the analysis will use: equal blocks by default. Blocks that are too many are sampled.
     pub assumption: Assumption,
+    /// The number of lists of settings to draw, which implies [`Assumption::Sampled`]. By default the plan chooses it.
+    pub lists: Option<usize>,
+    /// The seed of those lists: 0 by default. Pick one at random.
+    pub seed: u64,
+    /// For each qubit, the chance that it is replaced by white noise. It is empty by default.
+    pub depolarising: Vec<f64>,
 }
 
 impl Default for PlanOptions {
     fn default() -> Self {
-        Self { visibility: 1.0, confidence: 0.99, power: 0.9, assumption: Assumption::Blocks }
+        Self {
+            visibility: 1.0,
+            confidence: 0.99,
+            power: 0.9,
+            assumption: Assumption::Blocks,
+            lists: None,
+            seed: 0,
+            depolarising: Vec::new(),
+        }
     }
 }
 
@@ -39,8 +56,12 @@ impl Default for PlanOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plan {
-    /// The lists of settings to measure, equally often.
+    /// The lists of settings to measure. It is empty if each trial draws its own from too many.
     pub settings: Vec<Vec<Setting>>,
+    /// The trials at each of them, or their mean if the settings are random.
+    pub shots: Vec<u64>,
+    /// The number of lists that were drawn, if they are a sample.
+    pub lists: Option<usize>,
     /// The Bell value of the noisy source.
     pub expected_value: f64,
     /// The fidelity that endless trials would certify, with the same extraction and rows.
@@ -49,6 +70,7 @@ pub struct Plan {
     pub needed_value: f64,
     /// The number of trials in all.
     pub trials: u64,
+    pub(crate) chosen: Lists,
 }
 
 impl Plan {
@@ -72,23 +94,71 @@ impl Plan {
                 options.power
             )));
         }
-        let blocks = noisy::probabilities(spec, self_test.ideal(), options.visibility)?;
-        if let Some(broken) = noisy::broken_constraint(spec, self_test.ideal(), options.visibility)? {
+        let source = NoisySource::new(spec, self_test.ideal(), options.visibility, &options.depolarising)?;
+        if let Some(broken) = source.broken_constraint()? {
             return Err(Error::Invalid(format!(
                 "{broken}, and a fidelity bound holds only for a source that meets the constraints"
             )));
         }
-        let weights: Weights = blocks.iter().map(|(settings, _)| (settings.clone(), 1.0)).collect();
-        let scored = Scored::new(&spec.oriented(), &weights, |settings| {
-            let probabilities = blocks.iter().filter(|block| block.0 == settings).flat_map(|block| &block.1);
-            probabilities
-                .enumerate()
-                .map(|(index, &p)| (noisy::outcomes(index, spec.scenario(), settings), p))
-                .collect()
-        })?;
+        let chosen = Lists::choose(spec, options.assumption, options.lists)?;
+        let (sign, assumption) = (spec.sense().sign(), chosen.assumption(options.assumption));
+        // The plan with no trials yet, for a source with this value of the oriented expression.
+        let aiming = |value: f64| {
+            let plan =
+                Self::without_trials(spec, self_test, fidelity, sign * value, chosen.clone(), options)?;
+            let aim = Aim { value: sign * plan.needed_value, risk, power: options.power, assumption };
+            Ok::<_, Error>((plan, aim))
+        };
+        match &chosen {
+            Lists::All(lists) => {
+                let scored = forecast::scored(source, lists)?;
+                let (plan, aim) = aiming(scored.value() - scored.margin)?;
+                let each = forecast::trials_at_each(&scored, aim).ok_or_else(|| plan.too_close(fidelity))?;
+                Ok(plan.with_shots(lists.iter().map(|list| (list.clone(), each))))
+            }
+            Lists::Afresh(sampling) => {
+                let losses = SampledLosses::new(source, sampling)?;
+                let (plan, aim) = aiming(losses.value())?;
+                let trials = least(Counts::MAX_TRIALS, |trials| losses.suffice(trials, 1.0, aim));
+                Ok(Self { trials: trials.ok_or_else(|| plan.too_close(fidelity))?, ..plan })
+            }
+            Lists::Sample(sampling) => {
+                let losses = SampledLosses::new(source, sampling)?;
+                let ((plan, aim), most) = (aiming(losses.value())?, sampling.most_draws() as u64);
+                let fewest = least(most, |draws| losses.suffice(draws, f64::INFINITY, aim)).ok_or_else(|| {
+                    Error::Invalid(format!(
+                        "no sample of up to {most} lists of settings reaches {fidelity}: ask for less, or draw the \
+                         settings in each trial, with the option `assume=random`"
+                    ))
+                })?;
+                let lists = options.lists.unwrap_or((SPARE_LISTS * fewest).min(most) as usize);
+                let draws = sampling.sample(options.seed, lists)?;
+                let shots =
+                    least(Counts::MAX_TRIALS / most, |shots| losses.suffice(lists as u64, shots as f64, aim));
+                let shots = shots.ok_or_else(|| {
+                    let why = format!(
+                        "no number of shots at {lists} lists reaches {fidelity}, since the devices could fail at the \
+                         others. It takes at least {fewest}, and {} need far fewer shots",
+                        SPARE_LISTS * fewest
+                    );
+                    Error::option("lists", why)
+                })?;
+                let plan = plan.with_shots(draws.into_iter().map(|(list, count)| (list, count * shots)));
+                Ok(Self { lists: Some(lists), ..plan })
+            }
+        }
+    }
 
+    /// Finds the Bell value that proves the fidelity.
+    fn without_trials(
+        spec: &Spec,
+        self_test: &SelfTest,
+        fidelity: f64,
+        expected_value: f64,
+        chosen: Lists,
+        options: &PlanOptions,
+    ) -> Result<Self> {
         let sign = spec.sense().sign();
-        let expected_value = sign * (scored.value() - scored.margin);
         let mut bound = self_test.bound(&decimal(expected_value))?;
         let fidelity_limit = bound.fidelity().to_f64();
         if (bound.spec.expression(), bound.spec.sense()) != (spec.expression(), spec.sense()) {
@@ -96,9 +166,10 @@ impl Plan {
         }
         if fidelity_limit <= fidelity {
             return Err(Error::Invalid(format!(
-                "at a visibility of {} the Bell value is about {expected_value:.6}. With this extraction and these \
+                "at a visibility of {} the Bell value is about {}. With this extraction and these \
                  rows that gives a fidelity bound of {}, so no number of trials reaches {fidelity}",
                 options.visibility,
+                value_text(expected_value, None),
                 six_decimals(fidelity_limit, Rounding::Down)
             )));
         }
@@ -116,20 +187,30 @@ impl Plan {
             }
             bound = self_test.bound(&decimal(needed_value))?;
         }
-        let trials = trials_needed(&scored, sign * needed_value, risk, options).ok_or_else(|| {
-            Error::Invalid(format!(
-                "no number of trials up to the limit of 1e15 reaches {fidelity}: it is too close to the {} that \
-                 endless trials would give",
-                fidelity_limit
-            ))
-        })?;
+        let (settings, shots) = Default::default();
         Ok(Self {
-            settings: weights.into_keys().collect(),
+            settings,
+            shots,
+            lists: None,
             expected_value,
             fidelity_limit,
             needed_value,
-            trials,
+            trials: 0,
+            chosen,
         })
+    }
+
+    fn with_shots(self, shots: impl Iterator<Item = (Vec<Setting>, u64)>) -> Self {
+        let (settings, shots): (_, Vec<u64>) = shots.unzip();
+        Self { settings, trials: shots.iter().sum(), shots, ..self }
+    }
+
+    fn too_close(&self, fidelity: f64) -> Error {
+        Error::Invalid(format!(
+            "no number of trials up to the limit of 1e15 reaches {fidelity}: it is too close to the {} that endless \
+             trials would give",
+            self.fidelity_limit
+        ))
     }
 }
 
@@ -138,28 +219,17 @@ pub(crate) fn six_decimals(number: f64, side: Rounding) -> String {
     Surd::from_f64_decimal(number).unwrap_or_default().to_decimal(6, side)
 }
 
-fn trials_needed(scored: &Scored, needed_value: f64, risk: f64, options: &PlanOptions) -> Option<u64> {
-    let lists = scored.blocks.len() as u64;
-    let mean = scored.best - scored.value();
-    let mut variance: f64 = scored.blocks.iter().map(|block| block.variance).sum();
-    if options.assumption != Assumption::Blocks {
-        variance +=
-            scored.blocks.iter().map(|block| (block.mean_loss - mean / lists as f64).powi(2)).sum::<f64>();
+/// A Bell value with six decimals, or with seven digits if it is huge. It is rounded to the nearest, or to one `side`.
+pub(crate) fn value_text(value: f64, side: Option<Rounding>) -> String {
+    match (value.abs() < 1e15, side) {
+        (true, Some(side)) => six_decimals(value, side),
+        (true, None) => format!("{value:.6}"),
+        (false, Some(side)) => scientific(&Surd::from_f64(value).unwrap_or_default(), 7, side),
+        (false, None) => format!("{value:.6e}"),
     }
-    let deviations = Normal::standard().inverse_cdf(options.power);
-    let suffices = |each: u64| {
-        let model = LossModel::new(scored, (each * lists) as f64, options.assumption);
-        let mut losses = model.losses(scored, |_| each as f64);
-        losses.total += deviations * (variance / each as f64).sqrt();
-        model.excludes(losses, scored.best - scored.margin - needed_value, risk)
-    };
-    let (mut too_few, mut enough) = (0, 1);
-    while !suffices(enough) {
-        (too_few, enough) = (enough, Some(2 * enough).filter(|each| each * lists <= Counts::MAX_TRIALS)?);
-    }
-    while enough - too_few > 1 {
-        let middle = too_few.midpoint(enough);
-        *(if suffices(middle) { &mut enough } else { &mut too_few }) = middle;
-    }
-    Some(enough * lists)
+}
+
+/// A number such as `5.357543e300`, with at most 15 digits.
+pub(super) fn scientific(number: &Surd, digits: usize, side: Rounding) -> String {
+    format!("{:.*e}", digits - 1, significant(number, digits as i32, side).to_f64())
 }

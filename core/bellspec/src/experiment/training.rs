@@ -5,7 +5,7 @@ use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Binomial, Distribution};
 
-use super::observed::{Mean, Observed};
+use super::observed::{Observed, mean_of};
 use super::statistics::Forecast;
 use super::{AnalysisOptions, Counts};
 use crate::bound::nearest_decimal;
@@ -135,8 +135,8 @@ impl Split {
                 .collect();
         }
         let measured = terms.into_iter().skip(1).filter_map(|term| {
-            let mean = Mean::of(&Operator::of_term(scenario, &term), &self.training)?;
-            Some((term, nearest_decimal(visibility * mean.value, 9)))
+            let mean = mean_of(&Operator::of_term(scenario, &term), &self.training)?;
+            Some((term, nearest_decimal(visibility * mean, 9)))
         });
         Correlators::new(scenario, measured)
     }

@@ -119,10 +119,13 @@ pub struct Analysing {
     pub assume: Option<Assumption>,
     /// The distribution of random settings, as [`SettingDistribution::parse`] reads it.
     pub probabilities: Option<String>,
+    /// The number of lists of settings that the request's seed drew, as [`plan`](super::plan) does, for many shots
+    /// each. It implies [`Assumption::Sampled`].
+    pub lists: Option<usize>,
 }
 
 impl Analysing {
-    /// The same for [`Evidence`](crate::experiment::Evidence).
+    /// The same for [`Evidence`](crate::experiment::Evidence). With `lists`, set their seed in the result.
     ///
     /// # Errors
     /// [`Error::BadOption`] if `probabilities` does not fit the spec, or contradicts `assume`.
@@ -144,6 +147,7 @@ impl Analysing {
             confidence,
             assumption: self.assume,
             distribution,
+            lists: self.lists,
             ..AnalysisOptions::default()
         })
     }
@@ -155,4 +159,9 @@ pub(super) fn check_visibility(visibility: f64) -> Result<()> {
         0.0..=1.0 => Ok(()),
         _ => Err(Error::option("visibility", format!("it lies between 0 and 1, and {visibility} does not"))),
     }
+}
+
+/// Each party's chance of being depolarised, or nothing if the option is not given.
+pub(super) fn depolarising(text: Option<&str>, spec: &Spec) -> Result<Vec<f64>> {
+    text.map_or(Ok(Vec::new()), |text| crate::experiment::parse_depolarising(text, spec.scenario()))
 }

@@ -1,12 +1,13 @@
 //! What to measure, and how often, to certify a wanted fidelity.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{Answer, Extracting, Solving, SpecSource};
-use crate::experiment::{Assumption, Plan, PlanOptions, six_decimals};
-use crate::{Error, Ideal, Measurement, Party, Progress, Result, Rounding, SelfTest, Sense, Setting, Spec};
+use super::{Analysis, Answer, Extracting, Schedule, Solving, SpecSource};
+use crate::experiment::{Assumption, Plan, PlanOptions, six_decimals, value_text};
+use crate::{Error, Progress, Result, Rounding, SelfTest, Sense};
 
 /// What [`plan`] aims for.
 #[derive(Clone, Debug)]
@@ -22,8 +23,16 @@ pub struct PlanRequest {
     pub confidence: f64,
     /// The chance that the experiment reaches the claim.
     pub power: f64,
-    /// The model under which the counts will be analysed.
+    /// The model under which the counts will be analysed. Blocks that are too many to measure are sampled.
     pub assume: Assumption,
+    /// The number of lists of settings to draw. It implies [`Assumption::Sampled`]. By default the plan chooses it.
+    pub lists: Option<usize>,
+    /// The seed of those lists. Without one, a random one is taken and reported.
+    pub seed: Option<u64>,
+    /// The noise on each qubit, as for [`SimulateRequest::depolarising`](super::SimulateRequest::depolarising).
+    pub depolarising: Option<String>,
+    /// The folder to write the measurements to as OpenQASM 3, one program for each list.
+    pub qasm: Option<PathBuf>,
     /// The fidelity program that will be used.
     pub extracting: Extracting,
 }
@@ -31,9 +40,22 @@ pub struct PlanRequest {
 impl PlanRequest {
     /// A source without noise, run in equal blocks, with a confidence of 0.99 and a power of 0.9.
     pub fn new(spec: impl Into<SpecSource>, fidelity: f64) -> Self {
-        let PlanOptions { visibility, confidence, power, assumption: assume } = PlanOptions::default();
+        let PlanOptions { visibility, confidence, power, assumption: assume, .. } = PlanOptions::default();
         let (spec, extracting) = (spec.into(), Extracting::default());
-        Self { spec, fidelity, visibility, confidence, power, assume, extracting }
+        let (lists, seed, depolarising, qasm) = Default::default();
+        Self {
+            spec,
+            fidelity,
+            visibility,
+            confidence,
+            power,
+            assume,
+            lists,
+            seed,
+            depolarising,
+            qasm,
+            extracting,
+        }
     }
 }
 
@@ -43,12 +65,14 @@ impl PlanRequest {
 pub struct Planned {
     /// The number of trials in all.
     pub trials: u64,
-    /// The trials at each combination of settings, or their mean if the settings are random.
+    /// The trials at each combination of settings, or their mean if the settings are random. In a sample it is the
+    /// trials of each draw, and it is 1 if each trial draws from too many.
     pub trials_per_setting: u64,
-    /// The combinations to measure: each party's setting, counted from 1.
-    pub settings: Vec<Vec<u16>>,
-    /// Each party's measurements, in the spec language.
-    pub measurements: Vec<Vec<String>>,
+    /// The trials at each of the schedule's lists of settings.
+    pub shots: Vec<u64>,
+    /// What to measure.
+    #[serde(flatten)]
+    pub schedule: Schedule,
     /// The Bell value of the noisy source.
     pub expected_value: f64,
     /// The Bell value that the confidence bound must reach.
@@ -63,8 +87,6 @@ pub struct Planned {
     pub confidence: f64,
     /// The chance, roughly, that the experiment reaches the claim.
     pub power: f64,
-    /// The model of the rounds.
-    pub assumption: Assumption,
     #[serde(skip)]
     sense: Sense,
 }
@@ -76,7 +98,7 @@ pub struct Planned {
 /// number of trials, or breaks a side constraint. [`Error::Unsupported`] for a spec without a self-test.
 pub fn plan(request: &PlanRequest, progress: &dyn Progress) -> Result<Answer<Planned>> {
     Answer::of(progress, |progress| {
-        let &PlanRequest { fidelity, visibility, confidence, power, assume: assumption, .. } = request;
+        let &PlanRequest { fidelity, visibility, confidence, power, assume: assumption, lists, .. } = request;
         super::data::check_visibility(visibility)?;
         for (name, chance) in [("confidence", confidence), ("power", power)] {
             if !(0.5..1.0).contains(&chance) {
@@ -84,20 +106,31 @@ pub fn plan(request: &PlanRequest, progress: &dyn Progress) -> Result<Answer<Pla
             }
         }
         let (spec, solving) = (request.spec.load(progress)?, Solving::default());
+        let depolarising = super::data::depolarising(request.depolarising.as_deref(), &spec)?;
         let self_test = SelfTest::new(&spec, &solving.fidelity(&request.extracting, progress))?;
-        let options = PlanOptions { visibility, confidence, power, assumption };
+        let seed = super::schedule::seed_or_random(request.seed);
+        let options = PlanOptions { visibility, confidence, power, assumption, lists, seed, depolarising };
         let plan = Plan::new(&spec, &self_test, fidelity, &options)?;
         if !spec.constraints().is_empty() {
             progress.warning(
                 "the plan takes the side constraints to hold exactly, and has no trials to test them",
             );
         }
-        let numbers = |list: &Vec<Setting>| list.iter().map(|setting| setting.0 + 1).collect();
+        let analysis = Analysis::new(&plan.chosen, assumption, plan.lists.unwrap_or(0), seed);
+        analysis.warn_of_unused(request.seed, progress);
+        let schedule = Schedule::new(
+            &spec,
+            self_test.ideal(),
+            &plan.chosen,
+            analysis,
+            request.qasm.as_deref(),
+            progress,
+        )?;
         Ok(Planned {
             trials: plan.trials,
-            trials_per_setting: plan.trials / plan.settings.len() as u64,
-            settings: plan.settings.iter().map(numbers).collect(),
-            measurements: measurements(&spec, self_test.ideal())?,
+            trials_per_setting: plan.trials.checked_div(schedule.draws.iter().sum()).unwrap_or(1),
+            shots: plan.shots,
+            schedule,
             expected_value: plan.expected_value,
             needed_value: plan.needed_value,
             fidelity_limit: plan.fidelity_limit,
@@ -105,49 +138,27 @@ pub fn plan(request: &PlanRequest, progress: &dyn Progress) -> Result<Answer<Pla
             visibility,
             confidence,
             power,
-            assumption,
             sense: spec.sense(),
         })
     })
 }
 
-/// Each party's measurements as the spec writes them, or else as they were worked out.
-fn measurements(spec: &Spec, ideal: &Ideal) -> Result<Vec<Vec<String>>> {
-    let lists = spec.measurements().map_or_else(|| ideal.to_measurements(), |stated| Ok(stated.to_vec()))?;
-    Ok(lists.iter().map(|list| list.iter().map(Measurement::to_string).collect()).collect())
-}
-
 impl fmt::Display for Planned {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { trials, trials_per_setting, fidelity, visibility, confidence, power, assumption, .. } =
-            self;
-        let lists = self.settings.len();
-        let how = match assumption {
-            Assumption::Blocks => format!("{trials_per_setting} at each of these {lists} combinations"),
-            _ => format!("each at one of these {lists} combinations, drawn uniformly at random"),
-        };
-        writeln!(out, "Run {trials} trials, {how}:")?;
-        for list in &self.settings {
-            let names = list.iter().enumerate().map(|(party, setting)| format!("{}{setting}", Party(party)));
-            writeln!(out, "  {}", names.collect::<Vec<_>>().join(" "))?;
-        }
-        writeln!(out, "\nwith the measurements")?;
-        for (party, own) in self.measurements.iter().enumerate() {
-            let named = (1..).zip(own).map(|(setting, name)| format!("{}{setting} = {name}", Party(party)));
-            let named: Vec<_> = named.collect();
-            let is_long = named.iter().any(|text| text.contains("basis("));
-            writeln!(out, "  {}", named.join(if is_long { "\n  " } else { ",  " }))?;
-        }
+        let Self { trials, trials_per_setting, fidelity, visibility, confidence, power, schedule, .. } = self;
+        writeln!(out, "Run {trials} trials, {}", schedule.sharing(&trials_per_setting.to_string()))?;
+        schedule.write_details(out)?;
         let demanding = if self.sense == Sense::Maximise { Rounding::Up } else { Rounding::Down };
         write!(
             out,
-            "\nThen `certify`, with the option `assume={assumption}` and the option `confidence={confidence}`, \
+            "\nThen `certify`, with {} and the option `confidence={confidence}`, \
              is expected to prove\na fidelity of {fidelity}, with a chance of about {power}.\n\n  \
-             expected Bell value      {:.6}, at a visibility of {visibility}\n  \
+             expected Bell value      {}, at a visibility of {visibility}\n  \
              confidence bound needed  {}\n  \
              fidelity in the limit    {}, with endless trials",
-            self.expected_value,
-            six_decimals(self.needed_value, demanding),
+            schedule.analysis,
+            value_text(self.expected_value, None),
+            value_text(self.needed_value, Some(demanding)),
             six_decimals(self.fidelity_limit, Rounding::Down)
         )
     }

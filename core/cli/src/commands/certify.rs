@@ -45,10 +45,13 @@ pub struct Certify {
     #[arg(long, value_enum, value_name = "HOW", default_value = "none", conflicts_with = "value")]
     relabel: Relabel,
     /// Fit the inequality and its score to a fifth of the trials, and certify on the rest
-    #[arg(long, conflicts_with_all = ["value", "correlators"])]
+    #[arg(long, group = "seeded", conflicts_with_all = ["value", "correlators"])]
     tailor: bool,
-    /// The seed that picks those trials. Trying several voids the confidence
-    #[arg(long, default_value_t = 0, requires = "tailor")]
+    /// The data have the K lists of settings that `plan` drew from --seed, with many shots each
+    #[arg(long, value_name = "K", requires = "seed", group = "seeded", conflicts_with_all = ["value", "correlators"])]
+    lists: Option<usize>,
+    /// The seed of --lists, or the one that picks the trials of --tailor. Trying several voids the confidence
+    #[arg(long, default_value_t = 0, requires = "seeded")]
     seed: u64,
     /// Self-test the measurements too: each party's measurement fidelity and incompatibility
     #[arg(long)]
@@ -110,6 +113,7 @@ impl Certify {
         request.extracting = self.extraction.into();
         request.solving = self.solver.into();
         request.analysing = self.analysis.into();
+        request.analysing.lists = self.lists;
         request.reading = self.reading.into();
         jobs::certify(&request, progress).map(|answer| Output::from(answer).answering(request))
     }

@@ -87,7 +87,7 @@ impl Forms {
 
     /// Searches counts.
     pub fn in_counts(among: Among, counts: &Counts, progress: &dyn Progress) -> Result<Self> {
-        let mean = |product: &[Operator]| super::observed::Mean::of(product, counts).map(|mean| mean.value);
+        let mean = |product: &[Operator]| super::observed::mean_of(product, counts);
         Self::find(among, counts.scenario(), &mean, progress)
     }
 }

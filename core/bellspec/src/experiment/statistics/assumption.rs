@@ -6,9 +6,6 @@ use std::str::FromStr;
 use super::score::Weights;
 use crate::{Error, Result, Scenario, Setting};
 
-/// The most lists of settings in a stated distribution.
-const MAX_LISTS: usize = 1 << 18;
-
 /// A statistical model of the rounds of an experiment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -21,10 +18,14 @@ pub enum Assumption {
     Random,
     /// Settings drawn at random. Both hold for devices with memory.
     Memory,
+    /// Independent, identical rounds at a few lists of settings, which were drawn at random from too many to
+    /// measure. The lists count as the independent draws, and not the trials.
+    Sampled,
 }
 
 impl Assumption {
-    /// The assumption in a sentence. `distribution` names that of the settings.
+    /// The assumption in a sentence. `distribution` names that of the settings, or says in sentences how a sample
+    /// was drawn.
     pub(in crate::experiment) fn describe(self, distribution: &str) -> String {
         let drawn =
             format!("The settings were drawn afresh in each round, {distribution}, unknown to the devices.");
@@ -38,6 +39,10 @@ impl Assumption {
                  independent rounds, which may drift."
             ),
             Self::Memory => format!("{drawn} The source may drift, and the devices may have memory."),
+            Self::Sampled => format!(
+                "{distribution} The rounds are independent and identical, and their numbers did not depend on the \
+                 outcomes. Drift and devices with memory are not covered."
+            ),
         }
     }
 }
@@ -46,10 +51,11 @@ impl FromStr for Assumption {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let named =
-            [Self::Blocks, Self::Random, Self::Memory].into_iter().find(|known| known.to_string() == text);
+        let named = [Self::Blocks, Self::Random, Self::Memory, Self::Sampled]
+            .into_iter()
+            .find(|known| known.to_string() == text);
         named.ok_or_else(|| {
-            Error::Invalid(format!("the assumption is blocks, random or memory, not `{text}`"))
+            Error::Invalid(format!("the assumption is blocks, random, memory or sampled, not `{text}`"))
         })
     }
 }
@@ -60,15 +66,32 @@ impl fmt::Display for Assumption {
             Self::Blocks => "blocks",
             Self::Random => "random",
             Self::Memory => "memory",
+            Self::Sampled => "sampled",
         })
     }
 }
 
 /// The distribution that the settings were drawn from.
 #[derive(Clone, Debug, PartialEq)]
-pub struct SettingDistribution(pub(super) Weights);
+pub struct SettingDistribution(pub(super) Chances);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Chances {
+    Lists(Weights),
+    /// Each party's chance of each of its settings.
+    Parties(Vec<Vec<f64>>),
+    /// As [`Sampling::weighted`](crate::experiment::sampling::Sampling::weighted) draws them.
+    Weighted,
+}
 
 impl SettingDistribution {
+    /// The name of the distribution in which a term is drawn in proportion to the size of its coefficient, and the
+    /// parties that it leaves out choose uniformly.
+    pub const WEIGHTED: &str = "weighted";
+
+    /// The most lists of settings that are given a weight each.
+    pub(super) const MAX_LISTS: usize = 1 << 18;
+
     /// From weights for lists of settings, in any unit. A list that is left out is never drawn.
     ///
     /// # Errors
@@ -87,14 +110,14 @@ impl SettingDistribution {
         if all.is_empty() {
             return Err(Error::Invalid("the probabilities of the settings are all 0".into()));
         }
-        Ok(Self(all))
+        Ok(Self(Chances::Lists(all)))
     }
 
-    /// Reads `0.7,0.3` (each party draws on its own), `0.7,0.3;0.5,0.5` (party by party), or
-    /// `11=3,12=1,21=1,22=1` (weights of lists of settings, which count from 1).
+    /// Reads `0.7,0.3` (each party draws on its own), `0.7,0.3;0.5,0.5` (party by party),
+    /// `11=3,12=1,21=1,22=1` (weights of lists of settings, which count from 1), or [`WEIGHTED`](Self::WEIGHTED).
     ///
     /// # Errors
-    /// [`Error::Invalid`] if the text does not fit the scenario, and [`Error::TooLarge`] past 2¹⁸ lists.
+    /// [`Error::Invalid`] if the text does not fit the scenario.
     pub fn parse(text: &str, scenario: &Scenario) -> Result<Self> {
         let number = |text: &str| {
             let (above, below) = text.split_once('/').unwrap_or((text, "1"));
@@ -103,6 +126,9 @@ impl SettingDistribution {
                 _ => Err(Error::Invalid(format!("`{text}` is not a probability"))),
             }
         };
+        if text.trim() == Self::WEIGHTED {
+            return Ok(Self(Chances::Weighted));
+        }
         if text.contains('=') {
             let entry = |entry: &str| {
                 let (label, weight) = entry.split_once('=').unwrap_or((entry, ""));
@@ -111,7 +137,7 @@ impl SettingDistribution {
             return Self::new(text.split(',').map(entry).collect::<Result<Vec<_>>>()?);
         }
         let lists: Vec<&str> = text.split(';').collect();
-        let mut joint = vec![(Vec::new(), 1.0)];
+        let mut chances = Vec::new();
         for party in scenario.parties() {
             let list = if lists.len() == scenario.party_count() { lists[party.0] } else { text };
             let own = list.split(',').map(number).collect::<Result<Vec<f64>>>()?;
@@ -121,16 +147,39 @@ impl SettingDistribution {
                     "party {party} needs {wanted} probabilities, not `{list}`"
                 )));
             }
-            if joint.len() * own.len() > MAX_LISTS {
-                return Err(Error::TooLarge(format!("the limit is {MAX_LISTS} lists of settings")));
+            // This checks the numbers.
+            Self::new(scenario.settings(party).map(|setting| vec![setting]).zip(own.iter().copied()))?;
+            let total: f64 = own.iter().sum();
+            chances.push(own.iter().map(|weight| weight / total).collect());
+        }
+        Ok(Self(Chances::Parties(chances)))
+    }
+
+    /// The weight of each list that can be drawn.
+    pub(super) fn listed(&self) -> Result<Weights> {
+        let chances = match &self.0 {
+            Chances::Lists(weights) => return Ok(weights.clone()),
+            Chances::Parties(chances)
+                if chances.iter().map(|own| own.len() as f64).product::<f64>() <= Self::MAX_LISTS as f64 =>
+            {
+                chances
             }
+            _ => {
+                return Err(Error::option(
+                    "probabilities",
+                    "with settings that are sampled, the spec is tested as it stands, and no form is looked for",
+                ));
+            }
+        };
+        let mut joint = vec![(Vec::new(), 1.0)];
+        for own in chances {
             let extend = |(settings, weight): &(Vec<Setting>, f64)| {
                 let extended = |(setting, own)| ([&settings[..], &[setting]].concat(), weight * own);
-                scenario.settings(party).zip(&own).map(extended).collect::<Vec<_>>()
+                (0..).map(Setting).zip(own).map(extended).collect::<Vec<_>>()
             };
             joint = joint.iter().flat_map(extend).collect();
         }
-        Self::new(joint)
+        Ok(joint.into_iter().filter(|(_, weight)| *weight > 0.0).collect())
     }
 }
 

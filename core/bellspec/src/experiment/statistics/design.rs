@@ -3,26 +3,42 @@
 //! Counts cannot show that settings were random, so they never add an assumption. They can only speak
 //! against one. No outcome is looked at here.
 
+use std::collections::BTreeMap;
+
 use super::score::Weights;
 use super::{AnalysisOptions, Assumption, homogeneity};
-use crate::{Error, Expression, Result};
+use crate::experiment::sampling::Sampling;
+use crate::{Error, Expression, Result, Setting};
 
 /// Numbers of trials that the stated draw gives less often than this are warned of.
-const UNLIKELY_SIZES: f64 = 1e-3;
+pub(super) const UNLIKELY_SIZES: f64 = 1e-3;
 /// Numbers of trials that it gives less often than this are refused.
-const IMPOSSIBLE_SIZES: f64 = 1e-9;
+pub(super) const IMPOSSIBLE_SIZES: f64 = 1e-9;
 /// With fewer trials for each list of settings, the counts do not show which lists could be drawn.
-const FEWEST_TO_SHOW_LISTS: f64 = 20.0;
+pub(super) const FEWEST_TO_SHOW_LISTS: f64 = 20.0;
 
 /// The model under which counts are analysed.
+#[derive(Debug)]
 pub(super) struct Design {
     pub assumption: Assumption,
-    /// The weight of each list of settings.
-    pub weights: Weights,
+    pub draw: Draw,
     /// The assumption, in sentences.
     pub description: String,
     /// What the numbers of trials say against it.
     pub warning: Option<String>,
+}
+
+/// Where the lists of settings come from.
+#[derive(Debug)]
+pub(super) enum Draw {
+    /// Each of these has its weight, and trials of its own.
+    Listed(Weights),
+    /// In each trial, each party draws its setting with its own chances.
+    ByParty(Vec<Vec<f64>>),
+    /// Each trial draws a list.
+    Afresh(Sampling),
+    /// Each of these was drawn so many times, and then run for many trials.
+    Sample(Sampling, BTreeMap<Vec<Setting>, u64>),
 }
 
 impl Design {
@@ -31,26 +47,23 @@ impl Design {
         if sizes.is_empty() {
             return Err(Error::Invalid("there are no trials".into()));
         }
-        match (options.assumption, &options.distribution) {
-            (None | Some(Assumption::Blocks), None) => Ok(Self {
-                assumption: Assumption::Blocks,
-                weights: sizes.clone(),
-                description: Assumption::Blocks.describe(""),
-                warning: None,
-            }),
-            (Some(Assumption::Blocks), Some(_)) => Err(Error::Invalid(
-                "the option `probabilities` is for random settings, and contradicts the option `assume=blocks`"
-                    .into(),
-            )),
-            (assumption, Some(distribution)) => {
-                let assumption = assumption.unwrap_or(Assumption::Random);
-                Self::drawn(assumption, sizes, distribution.0.clone(), "from the stated distribution")
+        let (assumption, distribution) = (options.model()?, options.distribution.as_ref());
+        match assumption {
+            Assumption::Sampled => Self::sample(expression, sizes, options),
+            Assumption::Blocks => {
+                let (draw, description) = (Draw::Listed(sizes.clone()), assumption.describe(""));
+                Ok(Self { assumption, draw, description, warning: None })
             }
-            (Some(assumption), None) => {
+            _ if let Some(design) = Self::afresh(expression, sizes, assumption, distribution)? => Ok(design),
+            _ if let Some(distribution) = distribution => {
+                Self::drawn(assumption, sizes, distribution.listed()?, "from the stated distribution")
+            }
+            _ => {
                 check_that_lists_are_known(expression, sizes)?;
                 let each_once = || sizes.keys().map(|settings| (settings.clone(), 1.0)).collect();
-                let uniform: Weights = options.merged_uniform.clone().map_or_else(each_once, |merged| merged.0);
-                let how = format!("uniformly from the {} combinations in the data", uniform.values().sum::<f64>());
+                let uniform: Weights = options.merged_uniform.clone().unwrap_or_else(each_once);
+                let how =
+                    format!("uniformly from the {} combinations in the data", uniform.values().sum::<f64>());
                 Self::drawn(assumption, sizes, uniform, &how)
             }
         }
@@ -79,7 +92,7 @@ impl Design {
             }
             _ => None,
         };
-        Ok(Self { assumption, weights, description: assumption.describe(how), warning })
+        Ok(Self { assumption, draw: Draw::Listed(weights), description: assumption.describe(how), warning })
     }
 }
 
@@ -89,15 +102,18 @@ fn check_that_lists_are_known(expression: &Expression, sizes: &Weights) -> Resul
     let scenario = expression.scenario();
     let all: f64 = scenario.parties().map(|party| scenario.settings(party).len() as f64).product();
     let (used, trials) = (sizes.len() as f64, sizes.values().sum::<f64>());
-    let has_marginals =
-        expression.stored_terms().any(|(term, _)| term.contains(&None) && term.iter().any(Option::is_some));
-    if has_marginals && used < all && trials < FEWEST_TO_SHOW_LISTS * used {
+    if has_marginals(expression) && used < all && trials < FEWEST_TO_SHOW_LISTS * used {
         return Err(Error::Invalid(format!(
             "{trials} trials are too few to show which combinations of settings could be drawn: state them \
              with the option `probabilities`, or use the option `assume=blocks`"
         )));
     }
     Ok(())
+}
+
+/// Whether some term, other than the constant, leaves a party out.
+pub(super) fn has_marginals(expression: &Expression) -> bool {
+    expression.stored_terms().any(|(term, _)| term.contains(&None) && term.iter().any(Option::is_some))
 }
 
 /// Whether all k lists have the same number m of trials, although a uniform draw rarely does that: by

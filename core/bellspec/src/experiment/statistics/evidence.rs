@@ -1,9 +1,12 @@
 //! The result of the statistics, and its Gaussian approximation.
 
+use std::sync::Arc;
+
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::algebraic;
 use super::binomial::rounded_up;
+use super::design::Design;
 use super::{Assumption, ISOLATION, PValue, given, risk};
 use crate::bound::significant;
 use crate::experiment::{ObservedTerm, QuantumRange};
@@ -54,6 +57,8 @@ pub struct Evidence {
     pub(crate) local_bound: Surd,
     /// Whether the value lies beyond the local bound by more than a rounding error.
     pub(super) violates: bool,
+    /// The design and the error probability, if the evidence is from counts.
+    pub(super) analysis: Option<Arc<(Design, f64)>>,
 }
 
 /// The mean score of the trials, and why it differs from the observed value.
@@ -82,7 +87,7 @@ impl Evidence {
         choices: f64,
     ) -> Result<Self> {
         let risk = risk(confidence)? / choices;
-        if !(value.abs() < 1e100 && (1e-100..1e100).contains(&error)) {
+        if !(value.abs() < 1e305 && (1e-100..1e305).contains(&error)) {
             return Err(Error::Invalid(format!(
                 "{value} ± {error} is not a value with a positive standard error"
             )));
@@ -126,6 +131,7 @@ impl Evidence {
             sense: spec.sense(),
             local_bound: local_bound.clone(),
             violates: excess > 0.0,
+            analysis: None,
         })
     }
 
@@ -155,11 +161,15 @@ fn check_possible(spec: &Spec, value: f64, varying: f64, rounding: f64) -> Resul
 /// A lower bound on the oriented expression less its constant, as a short decimal bound on the spec's own
 /// expression. It is never below what the terms can add up to.
 pub(super) fn on_the_safe_side(varying: f64, spec: &Spec) -> Surd {
-    let expression = spec.oriented();
+    let bound = below(varying, &spec.oriented());
+    if spec.sense() == Sense::Maximise { bound } else { -bound }
+}
+
+/// A lower bound on an expression less its constant, as a short decimal bound on the expression.
+pub(super) fn below(varying: f64, expression: &Expression) -> Surd {
     let reach = expression.reach().to_f64();
-    let varying = Surd::from_f64(varying.max(-reach * (1.0 + 1e-9))).unwrap_or(-expression.reach());
+    let varying = Surd::from_f64(varying.max(-reach * (1.0 + 1e-9))).unwrap_or_else(|| -expression.reach());
     let bound = expression.constant() + varying;
     let for_the_constant = (bound.to_f64().abs() / reach).log10().max(0.0) as i32;
-    let bound = significant(&bound, DIGITS + for_the_constant, Rounding::Down);
-    if spec.sense() == Sense::Maximise { bound } else { -bound }
+    significant(&bound, DIGITS + for_the_constant, Rounding::Down)
 }

@@ -30,7 +30,7 @@ pub(in crate::experiment) struct Losses {
     /// S.
     pub total: f64,
     /// The squared deviations that the model's bet needs.
-    spread: f64,
+    pub spread: f64,
 }
 
 impl LossModel {
@@ -55,6 +55,11 @@ impl LossModel {
             strata.clear();
         }
         Self { assumption, trials, unit, game, graded, strata }
+    }
+
+    /// The model of so many random draws, whose losses lie between 0 and `range`, and are averaged.
+    pub fn of_draws(trials: f64, range: f64, game: bool, graded: bool, assumption: Assumption) -> Self {
+        Self { assumption, trials, unit: range / trials, game, graded, strata: Vec::new() }
     }
 
     /// The losses, given the number of trials that each block had.
@@ -84,6 +89,9 @@ impl LossModel {
             false => "Bentkus-type tail bound".to_owned(),
         };
         match (self.assumption, self.graded) {
+            (Assumption::Sampled, _) => {
+                format!("{tail} and a martingale, on the mean scores of {} lists of settings", self.trials)
+            }
             (Assumption::Memory, _) => tail + "; a martingale for the confidence bound",
             (_, true) => tail + "; with a martingale for the confidence bound",
             (_, false) => tail,
@@ -117,11 +125,12 @@ impl LossModel {
             let bets = Bets { trials: self.trials, total, spread, risk };
             match self.assumption {
                 Assumption::Blocks => bets.exclude_in_blocks(mean / self.unit),
+                Assumption::Sampled => bets.exclude_for_means(mean / self.unit),
                 _ => bets.exclude_with_memory(mean / self.unit),
             }
         };
         match (self.assumption, self.graded) {
-            (Assumption::Memory, _) => by_bet(risk),
+            (Assumption::Memory | Assumption::Sampled, _) => by_bet(risk),
             // Which of the two is better depends on the data, so they share the risk.
             (_, true) => by_bet(risk / 2.0) || by_tail(risk / 2.0),
             (_, false) => by_tail(risk),

@@ -21,15 +21,28 @@ impl Bets {
     /// The bet Π (1 − gYᵢ) / (1 − gq)ⁿ against an average loss q, which may depend on the past. `spread` is
     /// Σ (Yᵢ − Ȳ)². The product is bounded from below, by the chord of the logarithm or by a parabola.
     pub fn exclude_with_memory(self, mean: f64) -> bool {
+        self.win(self.ln_product(mean))
+    }
+
+    /// The same bet where each loss is the mean of many shots. Those vary little, and the highest stakes are
+    /// likely the best, so all the different stakes have one weight.
+    pub fn exclude_for_means(self, mean: f64) -> bool {
+        let stakes = 1 + (0..STAKES - 1).take_while(|&j| self.stake(j) < self.stake(j + 1)).count() as i32;
+        let ln_payoff = self.ln_product(mean);
+        let payoff = (0..stakes).map(|j| ln_payoff(self.stake(j)).exp()).sum::<f64>() / f64::from(stakes);
+        payoff * self.risk >= 1.0 + 1e-9
+    }
+
+    fn ln_product(self, mean: f64) -> impl Fn(f64) -> f64 {
         let (observed, rate) = (self.total / self.trials, (mean / self.trials).min(1.0));
         let room = 1.0 - observed;
-        self.win(|stake| {
+        move |stake| {
             let by_chord = self.total * (-stake).ln_1p();
             let penalty = curvature(stake * room / (1.0 - stake * observed)) * self.spread / (room * room);
             let by_parabola = self.trials * (-stake * observed).ln_1p() - penalty;
             let product = if room > 1e-6 { by_chord.max(by_parabola) } else { by_chord };
             product - self.trials * (-stake * rate).ln_1p()
-        })
+        }
     }
 
     /// The empirical Bernstein bet exp(g (mean − total) − ψ(g) spread), where `spread` adds up
@@ -38,12 +51,13 @@ impl Bets {
         self.win(|stake| stake * (mean - self.total) - curvature(stake) * self.spread)
     }
 
-    fn win(self, ln_payoff: impl Fn(f64) -> f64) -> bool {
+    fn stake(self, j: i32) -> f64 {
         let first = (-12.0 * self.risk.ln() / self.trials).sqrt();
-        let share = |j: i32| {
-            let lambda = (first * 2f64.powi(j)).min(10.0);
-            ln_payoff(-(-lambda).exp_m1()).exp() / f64::from((j + 1) * (j + 2))
-        };
+        -(-(first * 2f64.powi(j)).min(10.0)).exp_m1()
+    }
+
+    fn win(self, ln_payoff: impl Fn(f64) -> f64) -> bool {
+        let share = |j: i32| ln_payoff(self.stake(j)).exp() / f64::from((j + 1) * (j + 2));
         (0..STAKES).map(share).sum::<f64>() * self.risk >= 1.0 + 1e-9
     }
 }

@@ -7,6 +7,7 @@ mod algebraic;
 mod assumption;
 mod binomial;
 mod design;
+mod drawn;
 mod evidence;
 mod fitted;
 mod given;
@@ -14,8 +15,12 @@ mod homogeneity;
 mod loss;
 mod martingale;
 mod p_value;
+mod parts;
+mod plausibility;
 mod score;
 mod summary;
+mod table;
+mod tested;
 mod trained;
 
 pub use assumption::{Assumption, SettingDistribution};
@@ -23,18 +28,22 @@ pub use evidence::Evidence;
 pub(crate) use homogeneity::signalling;
 pub(super) use loss::LossModel;
 pub use p_value::PValue;
-pub(super) use score::{Scored, Weights, measures};
+pub use parts::PartEvidence;
+pub(super) use score::{Scored, Weights, terms_of};
+pub(super) use tested::{Draws, Tested};
 
 pub(super) use trained::Forecast;
 
-use bellspec_data::listed;
+use std::sync::Arc;
 
-use self::design::Design;
+use self::assumption::Chances;
+use self::design::{Design, Draw};
 use self::evidence::Statistic;
 use super::Dataset;
-use super::counts::{Counts, settings_name};
+use super::counts::Counts;
 use super::observed::Observed;
-use crate::{Error, Result, Setting, Spec, Surd};
+use super::sampling::Sampling;
+use crate::{Error, Expression, Result, Setting, Spec, Surd};
 
 /// What every Bell test assumes.
 pub(crate) const ISOLATION: &str = "No party's device learns another's setting, and no trial was discarded for its \
@@ -61,8 +70,13 @@ pub struct AnalysisOptions {
     /// The number of analyses from which this one is picked after seeing the data: 1 by default. The error
     /// probability is divided by it and the p-value multiplied, so that they hold for all at once.
     pub choices: f64,
+    /// The number of lists of settings that `seed` drew, for many shots each. It makes the default
+    /// [`Assumption::Sampled`], and the counts must have all those lists.
+    pub lists: Option<usize>,
+    /// The seed of those lists.
+    pub seed: u64,
     /// A uniform draw among a file's lists of settings, once some of those count as one.
-    pub(crate) merged_uniform: Option<SettingDistribution>,
+    pub(crate) merged_uniform: Option<Weights>,
 }
 
 impl AnalysisOptions {
@@ -73,13 +87,46 @@ impl AnalysisOptions {
             weights
                 .iter()
                 .for_each(|(settings, weight)| *merged.entry(rename(settings)).or_default() += weight);
-            SettingDistribution(merged)
+            merged
         };
         let uniform = file.sizes().into_keys().map(|settings| (settings, 1.0)).collect();
         Self {
             merged_uniform: Some(merged(uniform)),
-            distribution: self.distribution.map(|stated| merged(stated.0)),
+            distribution: self.distribution.map(|stated| {
+                stated.listed().map_or(stated, |weights| SettingDistribution(Chances::Lists(merged(weights))))
+            }),
             ..self
+        }
+    }
+
+    /// Refuses a sample of the settings, which is drawn for one inequality, where the inequality is to be chosen.
+    pub(crate) fn check_not_sampled(&self) -> Result<()> {
+        match self.model()? {
+            Assumption::Sampled => Err(Error::option(
+                if self.lists.is_some() { "lists" } else { "assume" },
+                "a sample of the settings is drawn for one inequality: give `certify` that spec, to test as it stands",
+            )),
+            _ => self.distribution.iter().try_for_each(|stated| stated.listed().map(drop)),
+        }
+    }
+
+    /// The assumption that is stated, or that the other options imply.
+    fn model(&self) -> Result<Assumption> {
+        let contradiction = |option: &str, what: &str, assumption: Assumption| {
+            Err(Error::Invalid(format!(
+                "the option `{option}` is for {what}, and contradicts the option `assume={assumption}`"
+            )))
+        };
+        let assumption = self.assumption.or(self.lists.map(|_| Assumption::Sampled));
+        match (assumption, &self.distribution, self.lists) {
+            (Some(stated @ (Assumption::Blocks | Assumption::Sampled)), Some(_), _) => {
+                contradiction("probabilities", "random settings", stated)
+            }
+            (Some(stated), _, Some(_)) if stated != Assumption::Sampled => {
+                contradiction("lists", "a few random lists with many shots each", stated)
+            }
+            (None, Some(_), _) => Ok(Assumption::Random),
+            _ => Ok(assumption.unwrap_or(Assumption::Blocks)),
         }
     }
 
@@ -94,7 +141,15 @@ impl AnalysisOptions {
 
 impl Default for AnalysisOptions {
     fn default() -> Self {
-        Self { confidence: 0.99, assumption: None, distribution: None, choices: 1.0, merged_uniform: None }
+        Self {
+            confidence: 0.99,
+            assumption: None,
+            distribution: None,
+            choices: 1.0,
+            lists: None,
+            seed: 0,
+            merged_uniform: None,
+        }
     }
 }
 
@@ -125,7 +180,9 @@ impl Evidence {
             evidence.warnings.push(warning.into());
             evidence.assumptions.push(FAIR_SAMPLING.into());
         }
-        if dataset.is_sorted_log() && evidence.assumption != Some(Assumption::Blocks) {
+        if dataset.is_sorted_log()
+            && matches!(evidence.assumption, Some(Assumption::Random | Assumption::Memory))
+        {
             let warning = "the trials stand sorted by their settings. If they were run in that order, the \
                            settings were not random: use the option `assume=blocks`";
             evidence.warnings.push(warning.into());
@@ -157,33 +214,45 @@ impl Evidence {
             ));
         }
         let sizes = counts.sizes();
-        let Design { assumption, weights, description, warning } =
-            Design::new(spec.expression(), &sizes, options)?;
         // The constant is added exactly, at the end: in floating point a large one would swamp the rest.
-        let scored = Scored::of_counts(&spec.oriented().without_constant(), &weights, &counts.0)?;
-        let trials: f64 = scored.blocks.iter().map(|block| sizes[&block.settings]).sum();
-        let model = LossModel::new(&scored, trials, assumption);
-        let losses = model.losses(&scored, |block| sizes[&block.settings]);
+        let varying = spec.oriented().without_constant();
+        let design = Design::new(&varying, &sizes, options)?;
+        let tested = Tested::new(&varying, &design, counts, score::MAX_TABLE)
+            .map_err(|error| with_advice_on_sampling(error, &varying))?;
 
         let (constant, local_bound) = (spec.expression().constant(), spec.local_bound()?.value());
-        let observed = Observed::new(&spec.written()?, counts)?;
-        let (sign, scored_value) = (spec.sense().sign(), scored.value());
+        let (sign, scored_value, margin) =
+            (spec.sense().sign(), tested.unit * tested.value, tested.unit * tested.margin);
+        // A sample measures few of the terms, so its mean score is all that is observed.
+        let observed = match design.draw {
+            Draw::Listed(_) | Draw::ByParty(_) => Observed::new(&spec.written()?, counts)?,
+            Draw::Afresh(_) | Draw::Sample(..) => Observed {
+                varying: sign * scored_value,
+                constant: constant.clone(),
+                error: tested.unit * tested.error,
+                terms: Vec::new(),
+            },
+        };
         let as_written = sign * ((&observed.constant - &constant).to_f64() + observed.varying);
-        let statistic = ((scored_value - as_written).abs() > 10.0 * scored.margin).then(|| Statistic {
+        let statistic = ((scored_value - as_written).abs() > 10.0 * margin).then(|| Statistic {
             value: constant.to_f64() + sign * scored_value,
-            reason: "the test's score shares each marginal among all the settings that measure it, which changes \
+            reason: match design.draw {
+                Draw::ByParty(_) => "the test's score weighs each term by the chance of its settings, and not by their frequency",
+                _ => "the test's score shares each marginal among all the settings that measure it, which changes \
                      nothing on average without signalling",
+            },
         });
         // Luck in drawing the settings can put the score above the value. Claiming less is always safe.
         let value = if statistic.is_some() { scored_value.min(as_written) } else { scored_value };
-        let bound = (scored.best - model.mean_at_most(losses, risk)).min(value) - scored.margin;
-        let local = sign * (local_bound - &constant).to_f64() + scored.margin;
-        let ln_p = if value > local { model.ln_tail(losses.total, scored.best - local) } else { 0.0 };
+        let bound = (tested.unit * tested.bound(risk)).min(value - margin);
+        let local = sign * (local_bound - &constant).to_f64() + margin;
+        let local_loss = tested.best - local / tested.unit;
+        let ln_p = if value > local { tested.model.ln_tail(tested.losses.total, local_loss) } else { 0.0 };
 
         let fixed = "The number of trials and the analysis were fixed before the outcomes were seen.";
-        let assumptions = [description, fixed.into(), ISOLATION.into()];
+        let assumptions = [design.description.clone(), fixed.into(), ISOLATION.into()];
         let mirrored = (-value > local).then(|| ADVICE_ON_SIGNS.to_owned());
-        let warnings = [unused_trials(&sizes, &scored), mirrored, warning].into_iter().flatten();
+        let warnings = [tested.unused, mirrored, design.warning.clone()].into_iter().flatten();
         let broken = given::broken(spec, counts, &sizes);
         Ok(Self {
             value: observed.constant.to_f64() + observed.varying,
@@ -196,9 +265,9 @@ impl Evidence {
             bound: evidence::on_the_safe_side(bound, spec),
             confidence: options.confidence,
             p_value: PValue { ln: ln_p }.among(options.choices),
-            trials: Some(trials as u64),
-            assumption: Some(assumption),
-            method: model.describe(losses),
+            trials: Some(tested.trials as u64),
+            assumption: Some(design.assumption),
+            method: tested.model.describe(tested.losses),
             assumptions: assumptions.into_iter().chain(given::assumption(spec)).collect(),
             warnings: warnings.chain(broken.iter().cloned()).collect(),
             broken_constraint: broken.into_iter().next(),
@@ -206,6 +275,7 @@ impl Evidence {
             sense: spec.sense(),
             local_bound: local_bound.clone(),
             violates: value > local,
+            analysis: Some(Arc::new((design, risk))),
         })
     }
 }
@@ -218,13 +288,16 @@ pub(crate) fn risk(confidence: f64) -> Result<f64> {
     Err(Error::Invalid(format!("the confidence is at least 0.5 and below 1, such as 0.99, not {confidence}")))
 }
 
-fn unused_trials(sizes: &Weights, scored: &Scored) -> Option<String> {
-    let mut unused = sizes.clone();
-    for block in &scored.blocks {
-        unused.remove(&block.settings);
+/// Says how to declare a sample, if the counts lack lists of an inequality that can be sampled.
+fn with_advice_on_sampling(error: Error, expression: &Expression) -> Error {
+    let Some(sampling) = Sampling::weighted(expression) else { return error };
+    let afresh = if sampling.is_even { "assume=random" } else { "probabilities=weighted" };
+    let advice = format!(
+        "If the settings are a random sample, say so: with the option `{afresh}` if each trial drew its own, or with \
+         the option `lists` and the option `seed` of `plan`"
+    );
+    match error {
+        Error::Invalid(why) | Error::TooLarge(why) => Error::Invalid(format!("{why}. {advice}")),
+        other => other,
     }
-    let names = listed(unused.keys().map(|settings| settings_name(settings)));
-    let trials: f64 = unused.values().sum();
-    (trials > 0.0)
-        .then(|| format!("{trials} trials measure no term of the inequality and are not used: {names}"))
 }

@@ -2,8 +2,9 @@
 
 use super::Evidence;
 use crate::bound::{Side, nearest_text};
+use crate::experiment::plan::scientific;
 use crate::experiment::{decimals_for, with_error};
-use crate::{Rounding, Sense};
+use crate::{Rounding, Sense, Surd};
 
 impl Evidence {
     /// The numbers, each with its name, for a table.
@@ -14,6 +15,11 @@ impl Evidence {
     /// The same with only the digits that the standard error leaves a meaning.
     pub(crate) fn rounded_summary(&self) -> Vec<(&'static str, String)> {
         self.rows(true)
+    }
+
+    /// Whether the terms are so large or so many that values are written with an exponent.
+    fn is_huge(&self) -> bool {
+        self.value.abs().max(self.error.unwrap_or(0.0)) >= 1e15 && self.expression.reach().to_f64() >= 1e15
     }
 
     fn rows(&self, rounded: bool) -> Vec<(&'static str, String)> {
@@ -31,6 +37,11 @@ impl Evidence {
         {
             local = local.trim_end_matches('0').trim_end_matches('.').into();
         }
+        let is_huge = self.is_huge();
+        let short = |number: &Surd, side| scientific(number, if rounded { 5 } else { 9 }, side);
+        if is_huge {
+            local = short(&self.local_bound, self.sense.toward_violation());
+        }
         let (without, under) = if self.has_constraints {
             (" without the side constraints", ", under the side constraints")
         } else {
@@ -44,10 +55,23 @@ impl Evidence {
                 beyond[usize::from(sigmas < 0.0)]
             );
         }
-        let bound = if rounded { self.rounded_bound() } else { format!("{:#}", self.bound) };
+        let bound = match (is_huge, rounded) {
+            (true, _) => short(&self.bound, self.sense.toward_local()),
+            (_, true) => self.rounded_bound(),
+            _ => format!("{:#}", self.bound),
+        };
         let mut rows =
             vec![("Bell value", format!("{}{trials}", self.value_with_error())), ("local bound", local)];
-        rows.extend(self.quantum.iter().map(|range| (end, format!("{range:.limit_decimals$}{under}"))));
+        rows.extend(self.quantum.iter().map(|range| match is_huge {
+            true => {
+                let side = if self.sense == Sense::Maximise { "at most" } else { "at least" };
+                (
+                    end,
+                    format!("{side} {} (proven){under}", short(&range.limit, self.sense.toward_violation())),
+                )
+            }
+            false => (end, format!("{range:.limit_decimals$}{under}")),
+        }));
         rows.extend(
             self.statistic
                 .iter()
@@ -64,6 +88,12 @@ impl Evidence {
     /// `2.523 ± 0.019`.
     pub(crate) fn value_with_error(&self) -> String {
         match self.error.filter(|&error| error > 0.0) {
+            Some(error) if self.is_huge() => {
+                let decimals = (self.value.abs().log10().floor() - error.log10().floor() + 1.0)
+                    .clamp(1.0, 15.0) as usize;
+                format!("{:.decimals$e} ± {error:.1e}", self.value)
+            }
+            None if self.is_huge() => format!("{:.8e}", self.value),
             Some(error) => {
                 let decimals = decimals_for(error);
                 format!("{} ± {error:.decimals$}", nearest_text(&self.exact_value, decimals as u32))
@@ -75,6 +105,9 @@ impl Evidence {
     /// The confidence bound with the value's decimals, rounded to its safe side. It gets more of them if that
     /// would hide a significant violation.
     pub(crate) fn rounded_bound(&self) -> String {
+        if self.is_huge() {
+            return scientific(&self.bound, 5, self.sense.toward_local());
+        }
         let gap = (&self.bound - &self.local_bound).abs().to_f64();
         let needed = if self.is_significant() { (-gap.log10()).ceil().clamp(0.0, 30.0) as usize } else { 0 };
         self.bound.to_decimal(decimals_for(self.error.unwrap_or(0.0)).max(needed), self.sense.toward_local())

@@ -1,6 +1,6 @@
 //! The statistics of an experiment whose test was fitted to a part of its trials.
 
-use super::design::Design;
+use super::design::{Design, Draw};
 use super::evidence::{Statistic, on_the_safe_side};
 use super::fitted::{Bet, FittedScore};
 use super::{AnalysisOptions, Assumption, Evidence, PValue};
@@ -25,10 +25,16 @@ impl Forecast {
                  trials depend on the others",
             ));
         }
+        options.check_not_sampled()?;
         let as_blocks = AnalysisOptions { assumption: None, distribution: None, ..options.clone() };
         let usual = Evidence::analyse(spec, &split.expected_test()?, &as_blocks)?.bound;
         let usual = spec.sense().sign() * (usual - spec.expression().constant()).to_f64();
-        let weights = Design::new(spec.expression(), &split.test.sizes(), options)?.weights;
+        let Draw::Listed(weights) = Design::new(spec.expression(), &split.test.sizes(), options)?.draw else {
+            return Err(Error::option(
+                "tailor",
+                "it needs many trials at every list of settings that can be drawn",
+            ));
+        };
         let score = FittedScore::new(&spec.oriented().without_constant(), &weights, &split.training);
         let (local, risk) = (local_excess(spec)?, options.risk()?);
         let bet = score.map(|score| (score.bet(split.test.trials() as f64, local, risk), score));

@@ -1,7 +1,7 @@
 //! The claim of one experiment's counts: for the spec as it stands, for the form that a search finds, or for
 //! a test that is fitted to a part of the trials.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use super::job::{Job, Tested};
 use super::{Certified, Relabelled};
@@ -15,6 +15,10 @@ const WORTH_POINTING_OUT: f64 = 0.05;
 
 /// Counts are sparse if this share of the trials has one list of outcomes, such as "no click".
 const SPARSE: f64 = 0.9;
+
+/// The forms of an inequality are searched for up to this many parties. Unasked, for a hint, they are searched
+/// for up to the second number.
+const MOST_RELABELLED: (usize, usize) = (32, 14);
 
 /// An experiment that is one of `experiments`, which share the error probability.
 pub(super) struct Experiment<'a> {
@@ -41,15 +45,17 @@ impl Experiment<'_> {
 
     /// Advises a fitted score where the usual one has no power, because nearly every trial ends alike.
     fn with_usual_score(&self, tested: Tested, evidence: Evidence, dataset: Dataset) -> Result<Certified> {
-        let mut totals = BTreeMap::<_, u64>::new();
-        dataset
-            .counts()
-            .iter()
-            .for_each(|(_, outcomes, count)| *totals.entry(outcomes).or_default() += count);
-        let commonest = totals.into_values().max().unwrap_or(0) as f64 / dataset.counts().trials() as f64;
-        if (SPARSE..1.0).contains(&commonest)
-            && !evidence.is_significant()
-            && evidence.assumption != Some(Assumption::Memory)
+        let commonest = || {
+            let mut totals = FxHashMap::<_, u64>::default();
+            dataset
+                .counts()
+                .iter()
+                .for_each(|(_, outcomes, count)| *totals.entry(outcomes).or_default() += count);
+            totals.into_values().max().unwrap_or(0) as f64 / dataset.counts().trials() as f64
+        };
+        if !evidence.is_significant()
+            && matches!(evidence.assumption, Some(Assumption::Blocks | Assumption::Random))
+            && (SPARSE..1.0).contains(&commonest())
         {
             self.job.progress.warning(
                 "nearly every trial has the same outcomes, and the usual score wastes most of such data: the option `tailor` fits one to them",
@@ -62,7 +68,7 @@ impl Experiment<'_> {
     fn analysis(&self, counts: &Counts) -> Result<AnalysisOptions> {
         let request = self.job.request;
         let options = request.analysing.options_in(counts.scenario(), request.confidence)?;
-        Ok(AnalysisOptions { choices: self.experiments, ..options })
+        Ok(AnalysisOptions { choices: self.experiments, seed: request.seed, ..options })
     }
 
     fn as_it_stands(&self, spec: &Spec) -> Result<Certified> {
@@ -91,6 +97,7 @@ impl Experiment<'_> {
 
     /// A form of the spec that the data violate, and whose value lies further beyond the local bound than `own`.
     fn violated_relabelling(&self, own: Option<f64>) -> Option<Relabelled> {
+        self.job.spec.filter(|spec| spec.scenario().party_count() <= MOST_RELABELLED.1)?;
         let Picked { form, evidence, .. } = self.pick(&self.recording.as_recorded().ok()?).ok()?;
         let gain = own.map(|own| evidence.excess() - own);
         let violated = evidence.p_value.to_f64() < WORTH_POINTING_OUT && gain.is_none_or(|gain| gain > 1e-9);
@@ -123,6 +130,15 @@ impl Experiment<'_> {
     }
 
     fn pick_in(&self, counts: &Counts, file: &Dataset) -> Result<Picked> {
+        self.analysis(counts)?.check_not_sampled()?;
+        let parties = counts.scenario().party_count();
+        if parties > MOST_RELABELLED.0 {
+            return Err(Error::TooLarge(format!(
+                "the file has {parties} parties, and an inequality or a form of one is looked for up to {}: give the spec \
+                 that the experiment was planned for, to test as it stands",
+                MOST_RELABELLED.0
+            )));
+        }
         let Forms { best, tried } = Forms::in_counts(self.job.among(), counts, self.job.progress)?;
         let mut picked: Option<((bool, f64), Picked)> = None;
         for form in best {
@@ -149,6 +165,7 @@ impl Experiment<'_> {
     fn after_training(&self) -> Result<Certified> {
         let whole =
             self.job.fixed_spec().map_or_else(|| self.recording.as_recorded(), |spec| self.read_for(spec))?;
+        self.analysis(whole.counts())?.check_not_sampled()?;
         if whole.readings().iter().any(|other| other != whole.counts()) {
             return Err(open_question(&whole, "a fitted test uses each party's own outcomes, so it"));
         }
@@ -196,7 +213,8 @@ fn renumbered(recorded: &Dataset, form: &Form) -> Result<Dataset> {
 fn listed(names: &[Vec<String>]) -> String {
     let list =
         |(party, names): (usize, &Vec<String>)| format!("{}: {}", crate::Party(party), names.join(", "));
-    names.iter().enumerate().map(list).collect::<Vec<_>>().join("; ")
+    let more = if names.len() > 8 { "; and so on" } else { "" };
+    names.iter().enumerate().take(8).map(list).collect::<Vec<_>>().join("; ") + more
 }
 
 fn open_question(dataset: &Dataset, subject: &str) -> Error {

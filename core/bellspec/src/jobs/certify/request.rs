@@ -16,7 +16,7 @@ pub struct CertifyRequest {
     pub relabel: bool,
     /// Whether to fit the inequality and its score to a fifth of the trials, and to certify on the rest.
     pub tailor: bool,
-    /// The seed of that split.
+    /// The seed of that split, or of the [`lists`](Analysing::lists) of settings.
     pub seed: u64,
     /// Whether to bound each party's measurements too.
     pub measurements: bool,
@@ -105,6 +105,7 @@ impl CertifyRequest {
                 "it needs the option `data` or the option `correlators`",
             ),
             ("relabel", self.relabel && value, "it needs the option `data` or the option `correlators`"),
+            ("lists", self.analysing.lists.is_some() && !data, "it needs the option `data`"),
             ("tailor", self.tailor && !data, "it needs the option `data`"),
             ("by", self.reading.by.is_some() && !data, "it needs the option `data`"),
             ("where", !self.reading.r#where.is_empty() && !data, "it needs the option `data`"),
