@@ -8,7 +8,7 @@ use crate::language::{Span, Syntax, counted};
 use crate::measurement::Form;
 use crate::{
     Expression, IndexMap, LocalBound, LocalBoundError, LocalModel, Measurement, Party, Scenario, SpecError,
-    SpecWarning, State, StrategyTable, Surd,
+    SpecWarning, State, StrategyTable, Surd, state,
 };
 
 /// Coefficients are below 2 to this power, about 1e100, so that floats can hold their squares.
@@ -197,13 +197,13 @@ impl Spec {
     }
 
     /// The text for a certificate of version 1. It leaves out any target or measurements that are not written as
-    /// those of qubits: such a certificate needs neither, and its checkers cannot read them.
+    /// those of qubits, and a sum of Dicke states: such a certificate needs neither, and its checkers cannot read them.
     pub(crate) fn to_version_1_source(&self) -> String {
         let is_axis = |own: &Measurement| matches!(own.0, Form::Angle(_) | Form::Paulis(_));
         let has_qubits = self.state().is_none_or(State::is_qubits);
         let has_axes = self.measurements().is_none_or(|lists| lists.iter().flatten().all(is_axis));
         let spec = self.clone().edit(|parts| {
-            parts.state.take_if(|_| !has_qubits);
+            parts.state.take_if(|state| !has_qubits || matches!(state.form, state::Form::DickeSum(_)));
             parts.measurements.take_if(|_| !(has_qubits && has_axes));
         });
         spec.to_source_using(Syntax::Original)

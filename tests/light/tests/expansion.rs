@@ -66,6 +66,10 @@ fn a_spec_too_large_to_read_comes_back_from_its_packed_tables() {
         DIGITS "maximise: A1*B1; state: (22/7)^100*|00> + (23/7)^100*|01> + |11>; \
                 measurements: [angle(((22/23)^100 + (2/19)^100)*pi)]"
     }
+    bell! {
+        DICKE { maximise: symmetric full [1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, -1]; state: 3*w(11) - i*ghz(11) }
+    }
+    assert_eq!(DICKE.state(), Some(&bellspec::State::parse("3*w(11) - i*ghz(11)").unwrap()));
     let (large, digits) = (LARGE.tables(), DIGITS.tables());
     assert!(matches!(
         (large.outcomes, large.inequality, large.constraints),

@@ -153,6 +153,7 @@ impl Parser<'_> {
             (Token::Ket(label), Context::State) => {
                 self.ket(&label.clone()).map_err(|error| self.error(error))?
             }
+            (Token::Name(_), Context::State) if self.at_summable_family() => return self.named_summand(),
             (Token::Name(name), _) => match context.names().find(|known| known == name) {
                 Some(known) => return self.named(known, context),
                 None => return Err(self.unknown_name(name, context)),

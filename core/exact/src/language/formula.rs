@@ -18,6 +18,8 @@ pub(super) enum Symbol {
     /// X, Y or Z, as 0, 1 or 2.
     Pauli(usize),
     Ket(Vec<u8>),
+    /// The normalised Dicke state of so many qubits and ones.
+    Dicke(usize, usize),
     /// Operators of distinct parties, in the order of the parties.
     Product(Vec<(Party, Operator)>),
     /// The sum over the distinct ways to give these operators, which are sorted, to the parties.
@@ -143,7 +145,7 @@ fn inverse(number: &Surd, meter: &mut Meter) -> Parsed<Surd> {
 impl Symbol {
     fn len(&self) -> usize {
         match self {
-            Self::One | Self::Pi | Self::Pauli(_) => 0,
+            Self::One | Self::Pi | Self::Pauli(_) | Self::Dicke(..) => 0,
             Self::Ket(bits) => bits.len() / 8,
             Self::Product(factors) => factors.len(),
             Self::Orbit(operators) => operators.len(),
@@ -169,6 +171,7 @@ impl Symbol {
                 )
             }
             (Self::Pauli(_), Self::Pauli(_)) => "a measurement is a sum of X, Y and Z, not a product of them",
+            (Self::Dicke(..), _) | (_, Self::Dicke(..)) => "a named state can only be multiplied by a number",
             (Self::Pi, _) | (_, Self::Pi) => "pi can only be multiplied by a number",
             _ => "a symmetric sum can only be multiplied by a number",
         };

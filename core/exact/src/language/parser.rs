@@ -89,6 +89,16 @@ impl<'a> Parser<'a> {
         self.lexer.clone().next_token().map_or(Token::End, |(token, _)| token)
     }
 
+    /// The token after the next closing bracket.
+    pub fn after_brackets(&self) -> Token {
+        let mut lexer = self.lexer.clone();
+        let tokens = std::iter::repeat_with(|| lexer.next_token().map_or(Token::End, |(token, _)| token));
+        tokens
+            .skip_while(|token| !matches!(token, Token::Mark(')') | Token::End))
+            .nth(1)
+            .unwrap_or(Token::End)
+    }
+
     pub fn at(&self, mark: char) -> bool {
         self.token == Token::Mark(mark)
     }

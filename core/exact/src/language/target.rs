@@ -6,25 +6,88 @@ use num_traits::One;
 
 use super::SpecError;
 use super::arithmetic::Context;
-use super::formula::Symbol;
+use super::formula::{Formula, Symbol};
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
 use crate::measurement::{Basis, Form, Vector};
-use crate::{Amplitude, Measurement, Party, Scenario, State, Surd};
+use crate::surd::half_root;
+use crate::{Amplitude, Measurement, Party, Scenario, State, Surd, state};
+
+/// The most qubits of a named state that is written out, so that kets can be added to it.
+const MAX_QUBITS_BESIDE_KETS: usize = 12;
 
 impl Parser<'_> {
     pub fn state(&mut self) -> Parsed<State> {
-        let family = match &self.token {
-            Token::Name(name) => State::FAMILIES.into_iter().find(|family| family.eq_ignore_ascii_case(name)),
-            _ => None,
+        let opens_sum =
+            self.at_summable_family() && matches!(self.after_brackets(), Token::Mark('+' | '-' | '*' | '/'));
+        let family = self.at_family().filter(|_| !opens_sum);
+        let state = |parser: &mut Self| match family {
+            Some(family) => parser.family(family),
+            None => parser.superposition(),
         };
-        Ok(self
-            .spanned(|parser| {
-                family
-                    .map(|family| parser.family(family))
-                    .unwrap_or_else(|| State::from_digits(parser.kets()?))
-            })?
-            .0)
+        Ok(self.spanned(state)?.0)
+    }
+
+    fn at_family(&self) -> Option<&'static str> {
+        let Token::Name(name) = &self.token else { return None };
+        State::FAMILIES.into_iter().find(|family| family.eq_ignore_ascii_case(name))
+    }
+
+    pub fn at_summable_family(&self) -> bool {
+        matches!(self.at_family(), Some("ghz" | "w" | "dicke"))
+    }
+
+    /// `ghz(n)`, `w(n)` or `dicke(n, k)` inside a sum, where it has length 1.
+    pub fn named_summand(&mut self) -> Parsed<Formula> {
+        let state = self.family(self.at_family().unwrap_or_default())?;
+        let qubits = state.qubits();
+        State::check_superposed(qubits)?;
+        let (weights, share) = match state.form {
+            state::Form::Dicke(ones) => (vec![ones], Surd::one()),
+            _ if state.is_qubits() => (vec![0, qubits], half_root(2)),
+            _ => return Err(SpecError::new("a named state in a sum must be one of qubits")),
+        };
+        let mut sum = Formula::default();
+        for ones in weights {
+            sum.add(Formula::term(Symbol::Dicke(qubits, ones), false, share.clone()), &mut self.meter)?;
+        }
+        Ok(sum)
+    }
+
+    /// A sum of kets and of Dicke states.
+    fn superposition(&mut self) -> Parsed<State> {
+        let mut sum = self.sum(Context::State)?;
+        let mut coefficients = Vec::new();
+        for (monomial, value) in
+            sum.terms.extract_if(.., |monomial, _| matches!(monomial.symbol, Symbol::Dicke(..)))
+        {
+            let Symbol::Dicke(qubits, ones) = monomial.symbol else { continue };
+            if ![0, qubits + 1].contains(&coefficients.len()) {
+                return Err(SpecError::new("all states in a sum need the same number of qubits"));
+            }
+            coefficients.resize(qubits + 1, Amplitude::default());
+            *(if monomial.imaginary { &mut coefficients[ones].im } else { &mut coefficients[ones].re }) =
+                value;
+        }
+        let mut kets = kets(sum)?;
+        match coefficients.len().checked_sub(1) {
+            Some(_) if kets.is_empty() => return State::dicke_sum(coefficients),
+            Some(qubits) if qubits > MAX_QUBITS_BESIDE_KETS => {
+                return Err(SpecError::new(format!(
+                    "named states and kets add up only within the limit of {MAX_QUBITS_BESIDE_KETS} qubits: write \
+                     |0...0> as dicke({qubits}, 0), and |1...1> as dicke({qubits}, {qubits})"
+                )));
+            }
+            _ if coefficients.iter().all(Amplitude::is_zero) => {}
+            _ => {
+                for (ket, Amplitude { re, im }) in State::dicke_sum(coefficients)?.kets()? {
+                    let amplitude = kets.entry(ket).or_default();
+                    self.meter.add(&mut amplitude.re, &re)?;
+                    self.meter.add(&mut amplitude.im, &im)?;
+                }
+            }
+        }
+        State::from_digits(kets)
     }
 
     fn family(&mut self, family: &str) -> Parsed<State> {
@@ -78,18 +141,6 @@ impl Parser<'_> {
 
     fn dimension(&mut self) -> Parsed<usize> {
         self.count("the dimension", 2, State::MAX_DIMENSION)
-    }
-
-    fn kets(&mut self) -> Parsed<BTreeMap<Vec<u8>, Amplitude>> {
-        let mut kets = BTreeMap::<_, Amplitude>::new();
-        for (monomial, value) in self.sum(Context::State)?.terms {
-            let Symbol::Ket(bits) = monomial.symbol else {
-                return Err(SpecError::new("every term of a state needs a ket, as in |00> + i*|11>"));
-            };
-            let amplitude = kets.entry(bits).or_default();
-            *(if monomial.imaginary { &mut amplitude.im } else { &mut amplitude.re }) = value;
-        }
-        Ok(kets)
     }
 
     /// Moves past a name and its opening bracket, if that name comes next.
@@ -148,7 +199,7 @@ impl Parser<'_> {
                 "a basis belongs to one party, so each ket holds one level, as in |2> or |(10)>",
             )),
         };
-        Ok(self.spanned(|parser| parser.kets()?.into_iter().map(level).collect())?.0)
+        Ok(self.spanned(|parser| kets(parser.sum(Context::State)?)?.into_iter().map(level).collect())?.0)
     }
 
     fn observable(&mut self) -> Parsed<Measurement> {
@@ -172,4 +223,16 @@ impl Parser<'_> {
         };
         Ok(self.spanned(combination)?.0)
     }
+}
+
+fn kets(sum: Formula) -> Parsed<BTreeMap<Vec<u8>, Amplitude>> {
+    let mut kets = BTreeMap::<_, Amplitude>::new();
+    for (monomial, value) in sum.terms {
+        let Symbol::Ket(bits) = monomial.symbol else {
+            return Err(SpecError::new("every term of a state needs a ket, as in |00> + i*|11>"));
+        };
+        let amplitude = kets.entry(bits).or_default();
+        *(if monomial.imaginary { &mut amplitude.im } else { &mut amplitude.re }) = value;
+    }
+    Ok(kets)
 }

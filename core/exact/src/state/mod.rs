@@ -4,6 +4,7 @@
 
 mod amplitude;
 mod lattice;
+mod superposition;
 mod text;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -36,6 +37,8 @@ pub(crate) enum Form {
     Antisymmetric,
     /// The number of excitations.
     Dicke(usize),
+    /// The coefficient of each normalised Dicke state.
+    DickeSum(Vec<Amplitude>),
     /// The edges, each with its smaller end first.
     Graph(BTreeSet<(usize, usize)>),
 }
@@ -100,7 +103,7 @@ impl State {
         let dimensions = needed_dimensions(&kets);
         kets.retain(|_, amplitude| !amplitude.is_zero());
         if kets.is_empty() {
-            return Err(SpecError::new("the state is zero: its amplitudes all vanish or cancel"));
+            return Err(Self::zero_state());
         }
         Self::shaped(dimensions, Form::Kets(kets))
     }
@@ -183,13 +186,13 @@ impl State {
         let kets = match &self.form {
             _ if dimensions == self.dimensions => return Ok(self.clone()),
             Form::Kets(kets) => kets.clone(),
-            _ => self
-                .amplitudes()?
-                .into_iter()
-                .map(|(index, value)| (digits(&self.dimensions, index), value))
-                .collect(),
+            _ => self.kets()?,
         };
         Self::shaped(dimensions, Form::Kets(kets))
+    }
+
+    fn zero_state() -> SpecError {
+        SpecError::new("the state is zero: its amplitudes all vanish or cancel")
     }
 
     pub(crate) fn dimension_out_of_range() -> SpecError {
@@ -287,6 +290,12 @@ impl State {
                 .filter(|index| index.count_ones() as usize == ones)
                 .map(|index| (index, 1.into()))
                 .collect(),
+            Form::DickeSum(coefficients) => {
+                let by_weight = superposition::by_weight(coefficients).unwrap_or_default();
+                let amplitude =
+                    |index: usize| by_weight.get(index.count_ones() as usize).filter(|own| !own.is_zero());
+                indices.filter_map(|index| Some((index, amplitude(index)?.clone()))).collect()
+            }
             Form::Graph(edges) => {
                 let bit = |index: usize, party: usize| (index >> (qubits - 1 - party) & 1) as i64;
                 let phase =
@@ -325,6 +334,7 @@ impl State {
             _ if !self.is_qubits() => None,
             Form::Ghz => by_weight(&|k| (k == 0 || k == n).into()),
             &Form::Dicke(ones) => by_weight(&|k| (k == ones).into()),
+            Form::DickeSum(coefficients) => superposition::by_weight(coefficients),
             Form::Graph(edges) if edges.is_empty() => by_weight(&|_| 1),
             Form::Graph(edges) if edges.len() == n * (n - 1) / 2 => {
                 by_weight(&|k| if k % 4 < 2 { 1 } else { -1 })

@@ -4,7 +4,7 @@ use std::fmt;
 
 use num_traits::One;
 
-use super::{Amplitude, Form, State, needed_dimensions};
+use super::{Amplitude, Form, State, needed_dimensions, superposition};
 use crate::surd::sum_over_denominator;
 use crate::{Party, Surd};
 
@@ -40,6 +40,7 @@ impl fmt::Display for State {
             Form::Antisymmetric => write!(out, "antisymmetric({n})"),
             Form::Dicke(1) => write!(out, "w({n})"),
             Form::Dicke(ones) => write!(out, "dicke({n}, {ones})"),
+            Form::DickeSum(coefficients) => out.write_str(&superposition::text(coefficients)),
             Form::Graph(edges) => {
                 if let Some(lattice) = self.lattice().filter(|_| !(out.alternate() && self.has_newer_name()))
                 {

@@ -130,6 +130,7 @@ impl Pack for State {
             &Form::Dicke(excitations) => (1u8, excitations).write(out),
             Form::Graph(edges) => (2u8, Vec::from_iter(edges.iter().copied())).write(out),
             Form::Antisymmetric => 3u8.write(out),
+            Form::DickeSum(coefficients) => (5u8, coefficients.clone()).write(out),
             Form::Kets(kets) => (4u8, Vec::from_iter(kets.clone())).write(out),
         }
     }
@@ -141,6 +142,7 @@ impl Pack for State {
             1 => Form::Dicke(usize::read(bytes)?),
             2 => Form::Graph(Vec::read(bytes)?.into_iter().collect()),
             3 => Form::Antisymmetric,
+            5 => Form::DickeSum(Vec::read(bytes)?),
             _ => Form::Kets(Vec::read(bytes)?.into_iter().collect()),
         };
         Some(Self { dimensions, form })
