@@ -184,3 +184,12 @@ fn a_long_search_is_cancelled_while_it_runs() {
     let stop = true.into();
     assert_eq!(spec.local_bound_until(&stop), Err(LocalBoundError::Cancelled));
 }
+
+#[test]
+fn side_constraints_on_a_thousand_parties_are_met_or_refused() {
+    let source = catalog::mermin(1000).unwrap().to_source();
+    let given = |constraint| Spec::parse(&format!("{source} given: {constraint}")).unwrap();
+    let free = given("symmetric(A1) <= 1000");
+    assert_eq!(Some(free.best_local_model().unwrap().unwrap().value()), free.declared_bound());
+    assert_eq!(given("A1 = 0").best_local_model(), Err(LocalBoundError::ConstraintsTooLarge));
+}

@@ -28,6 +28,12 @@ impl Moments {
         let marginals = moments - letters.iter().map(|own| own.len().max(1) as f64).product::<f64>();
         let entries: f64 =
             projectors.iter().map(|own| own.iter().map(Vec::len).sum::<usize>() as f64).product();
+        if !entries.is_finite() {
+            let parties = scenario.party_count();
+            return Err(Error::TooLarge(format!(
+                "the no-signalling program for {parties} parties is far past the limit of {MAX_ENTRIES:.0e} entries"
+            )));
+        }
         if marginals > MAX_MARGINALS || entries > MAX_ENTRIES {
             return Err(Error::TooLarge(format!(
                 "the no-signalling program has {marginals:.3e} marginal moments and {entries:.3e} entries, \

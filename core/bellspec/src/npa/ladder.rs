@@ -17,7 +17,7 @@ const MOST_QUICK_ROWS: f64 = 130.0;
 
 /// The most rows before the reduction: in general, and for more parties than this that are not all alike.
 const MOST_ROWS: (f64, f64) = (1e15, 15_000.0);
-const MANY_PARTIES: usize = 24;
+pub(super) const MANY_PARTIES: usize = 24;
 
 /// The relative distance at which a bound meets an attained value.
 const MET: f64 = 1e-7;
@@ -56,7 +56,7 @@ pub(super) fn rungs(spec: &Spec, use_symmetry: bool) -> Result<Vec<Rung>> {
 }
 
 /// Refuses at once the rows of many parties, for which merely finding out that they do not fit takes minutes.
-fn within_reach(spec: &Spec, rows: RowSet) -> Result<RowSet> {
+pub(super) fn within_reach(spec: &Spec, rows: RowSet) -> Result<RowSet> {
     let (scenario, is_symmetric) = (spec.scenario(), spec.expression().is_symmetric());
     let most = if is_symmetric || scenario.party_count() <= MANY_PARTIES { MOST_ROWS.0 } else { MOST_ROWS.1 };
     match rows.plain_order(scenario) <= most {

@@ -6,7 +6,11 @@ use std::str::FromStr;
 use bellspec_exact::moments::{Alphabet, Word, within};
 use bellspec_exact::reduction::{Level, MAX_ROWS, RowSet};
 
+use super::ladder::{MANY_PARTIES, within_reach};
 use crate::{Error, Party, Result, Scenario, Spec};
+
+/// The most rows times parties that are laid out in about a second.
+const MOST_QUICK_FACTORS: f64 = 150_000.0;
 
 /// The rows of an NPA moment matrix.
 ///
@@ -62,6 +66,18 @@ impl NpaLevel {
     pub(super) fn of(level: Level) -> Option<Self> {
         let fits = !matches!(level, Level::Words(length) if length > Self::MAX);
         fits.then(|| Self(level.into()))
+    }
+
+    /// Refuses a level whose program takes long to lay out, as that of many parties does.
+    pub(crate) fn check_quick(&self, spec: &Spec) -> Result<()> {
+        let (scenario, rows) = (spec.scenario(), within_reach(spec, self.rows(spec)?)?);
+        let is_sparse = scenario.party_count() > MANY_PARTIES && !spec.expression().is_symmetric();
+        match is_sparse && rows.plain_order(scenario) * scenario.party_count() as f64 > MOST_QUICK_FACTORS {
+            true => {
+                Err(Error::TooLarge("left out, since it takes seconds: option `level` asks for it".into()))
+            }
+            false => Ok(()),
+        }
     }
 
     pub(super) fn rows(&self, spec: &Spec) -> Result<RowSet> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use bellspec_exact::Sense;
 use bellspec_exact::certificate::{BellValue, Certificate, Claim, Number, Relaxation};
+use bellspec_exact::moments::Word;
 use bellspec_exact::reduction::{Level, product_name};
 use bellspec_sdp::{Solution, Status};
 
@@ -14,6 +15,9 @@ use crate::irreducible::{Decomposition, Proof};
 use crate::program::{Export, Given, Normalised, Program, SolveOptions, lost_accuracy};
 use crate::reduction::{Layout, RowSet, monomial, npa_layout, term_words};
 use crate::{Bound, Error, Reduction, Result, Rounding, Spec, Surd};
+
+/// A message spells out no term of more parties.
+const MOST_PARTIES_NAMED: usize = 26;
 
 /// The NPA relaxation of a spec at one level.
 pub struct NpaProgram<'a> {
@@ -202,9 +206,13 @@ pub(super) fn too_low(spec: &Spec, level: &NpaLevel, layout: &Layout, relaxation
         let (monomial, _) = monomial(words, &layout.symmetry, &mut quotient.algebra);
         matches!(quotient.moment(&monomial), Ok(Some((moment, _))) if moment as usize >= relaxation.matrix_moments())
     });
+    let name = |words: &Vec<Word>| match words.iter().filter(|word| !word.is_empty()).count() {
+        ..=MOST_PARTIES_NAMED => product_name(spec.scenario(), words),
+        parties => format!("of {parties} parties"),
+    };
     Error::Invalid(format!(
         "level {level} is too low: its moment matrix does not contain the term {}; level {} or local1 contains every term",
-        outside.map(|words| product_name(spec.scenario(), words)).unwrap_or_default(),
+        outside.map(name).unwrap_or_default(),
         Level::lowest_length(spec)
     ))
 }

@@ -10,10 +10,24 @@ use bellspec_exact::reduction::Invariants;
 pub(crate) use bellspec_exact::reduction::{Layout, RowSet, monomial, path_words, term_words};
 
 pub use self::summary::Reduction;
-use crate::{Result, Spec};
+use crate::{Error, Result, Spec};
+
+/// With more parties than this, the rows must be all words of up to so many letters.
+const MANY_PARTIES: usize = 100;
+const LONGEST_WORDS: usize = 2;
 
 /// The layout of an NPA program on these rows: in blocks, or as one matrix if symmetry is not to be used.
 pub(crate) fn npa_layout(spec: &Spec, rows: &RowSet, use_symmetry: bool) -> Result<Layout> {
+    // Merely finding out that other rows do not fit would take minutes.
+    let has_short_words =
+        matches!(rows, RowSet::Level { length: ..=LONGEST_WORDS, extra } if extra.is_empty());
+    let is_symmetric = use_symmetry && spec.expressions().iter().all(|own| own.is_symmetric());
+    if spec.scenario().party_count() > MANY_PARTIES && !(has_short_words && is_symmetric) {
+        return Err(Error::TooLarge(format!(
+            "past {MANY_PARTIES} parties, the hierarchy needs the symmetry of all exchanges of parties, and a whole \
+             level within the limit of {LONGEST_WORDS}"
+        )));
+    }
     if !use_symmetry {
         return Ok(Layout::plain(spec.scenario(), Symmetry::trivial(spec.scenario()), rows)?);
     }

@@ -11,7 +11,10 @@ use num_traits::{One, Zero};
 use super::integers::field_degree;
 use super::stop::Stop;
 use super::{LocalBoundError, Strategy, optimal_strategy, write_exactly};
-use crate::{Budget, Constraint, Expression, Relation, Sense, Spec, Surd};
+use crate::{Budget, Constraint, Expression, Relation, Sense, Spec, Surd, Term};
+
+/// The most factors in a term of a symmetric expression. Its value on a strategy takes a time cubic in them.
+const MAX_ORBIT_DEGREE: usize = 200;
 
 /// The best local model that meets a spec's side constraints: a mixture of deterministic strategies.
 ///
@@ -50,12 +53,14 @@ impl LocalModel {
     pub(super) fn find(spec: &Spec, budget: Budget, stop: Stop) -> Result<Option<Self>, LocalBoundError> {
         let plain = spec.find_local_bound(budget, stop)?;
         let start = plain.strategy();
+        spec.constraints().iter().try_for_each(|given| check_degree(&given.expression))?;
         if spec.constraints().iter().all(|given| given.holds_at(&start.value_of(&given.expression))) {
             return Ok(Some(Self {
                 value: plain.value().clone(),
                 mixture: vec![(Surd::one(), start.clone())],
             }));
         }
+        check_degree(spec.expression())?;
         let objective = spec.oriented();
         let mut simplex = Simplex::new(&objective, spec.constraints(), start, budget, stop)?;
         simplex.optimise(&Surd::zero())?;
@@ -74,6 +79,14 @@ impl LocalModel {
         let mixture = simplex.mixture();
         let value = mixture.iter().map(|(weight, s)| weight * &s.value_of(spec.expression())).sum();
         Ok(Some(Self { value, mixture }))
+    }
+}
+
+fn check_degree(expression: &Expression) -> Result<(), LocalBoundError> {
+    let is_long = |term: &Term| term.iter().flatten().count() > MAX_ORBIT_DEGREE;
+    match expression.is_symmetric() && expression.stored_terms().any(|(term, _)| is_long(term)) {
+        true => Err(LocalBoundError::ConstraintsTooLarge),
+        false => Ok(()),
     }
 }
 

@@ -12,7 +12,7 @@ use super::ties::{Removal, Rule, Ties};
 /// The most entries of short integers in the tables that are held at one time.
 pub(super) const MAX_ENTRIES: f64 = (1 << 26) as f64;
 /// The most best answers, of which each entry of each table has one until the end.
-const MAX_ANSWERS: f64 = (1 << 28) as f64;
+pub(super) const MAX_ANSWERS: f64 = (1 << 28) as f64;
 /// The steps that one term or table costs for each entry.
 const STEPS_PER_READING: f64 = 32.0;
 /// An order that takes fewer steps than this is not worth improving.

@@ -63,8 +63,9 @@ pub enum LocalBoundError {
     /// The inequality is sparse, but its graph is too wide for elimination.
     #[error(
         "the local bound is too large to compute: there are too many strategies to try, and the graph of the terms is \
-         too wide to eliminate the settings one by one, which has a limit of 2^{} table entries at a time",
-        elimination::MAX_ENTRIES.log2()
+         too wide to eliminate the settings one by one, within the limits of 2^{} table entries at a time and 2^{} in all",
+        elimination::MAX_ENTRIES.log2(),
+        elimination::MAX_ANSWERS.log2()
     )]
     TooWide,
     /// The table of strategies would not fit.

@@ -100,22 +100,20 @@ fn blocks(contents: &Contents, quotient: &Quotient, observables: &[Option<u16>])
                     (if class.places.len() > 1 { local } else { 0 }, operators[index][held as usize].1);
                 sectors.entry(sector).or_default().push(held);
             }
-            let mut longer = Vec::new();
-            for filling in fillings(&sectors)? {
+            let (mut longer, fillings) = (Vec::new(), fillings(&sectors)?);
+            for (number, filling) in (1..).zip(&fillings) {
                 let held = filling.iter().flat_map(|(_, tableau)| tableau.iter().flatten());
                 let odd = class
                     .places
                     .clone()
                     .zip(held)
                     .fold(0, |odd, (place, &held)| odd ^ parity(index, place, held));
-                for (diagrams, total, tableaux) in &rows {
-                    let tableaux =
-                        tableaux.iter().chain(filling.iter().map(|(_, tableau)| tableau)).cloned().collect();
-                    longer.push((
-                        [diagrams.as_slice(), &[diagram(&filling)]].concat(),
-                        total ^ odd,
-                        tableaux,
-                    ));
+                // A copy at every class would take a time quadratic in the parties.
+                let shorter = if number == fillings.len() { std::mem::take(&mut rows) } else { rows.clone() };
+                for (mut diagrams, total, mut tableaux) in shorter {
+                    diagrams.push(diagram(filling));
+                    tableaux.extend(filling.iter().map(|(_, tableau)| tableau.clone()));
+                    longer.push((diagrams, total ^ odd, tableaux));
                 }
                 within(count + longer.len(), MAX_ROWS, "rows")?;
             }

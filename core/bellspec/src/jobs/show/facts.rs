@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use bellspec_exact::certificate::MAX_QUBITS;
 use serde::Serialize;
 
 use super::terms::ShownTerms;
@@ -104,7 +105,7 @@ impl ShownSpec {
     pub(super) fn find_facts(
         &mut self,
         spec: &Spec,
-        level: &NpaLevel,
+        level: Option<&NpaLevel>,
         progress: &dyn Progress,
     ) -> Result<()> {
         if let Some(error) = self.declared_bound_error.clone() {
@@ -115,7 +116,11 @@ impl ShownSpec {
         progress.proceed()?;
         self.find_polytope(spec);
         progress.proceed()?;
-        let npa = NpaProgram::new(spec, level, &NpaOptions::default().progress(progress));
+        let lowest = NpaLevel::lowest(spec);
+        let in_reach = if level.is_some() { Ok(()) } else { lowest.check_quick(spec) };
+        let level = level.unwrap_or(&lowest);
+        let npa =
+            in_reach.and_then(|()| NpaProgram::new(spec, level, &NpaOptions::default().progress(progress)));
         self.npa =
             self.reduction("npa", &format!("NPA {level}"), npa.map(|program| program.reduction().clone()));
         progress.proceed()?;
@@ -128,6 +133,13 @@ impl ShownSpec {
                 &["fidelity"],
                 "the swap circuit needs qubits, and `certify` chooses a program for qudits",
             );
+            return Ok(());
+        }
+        if self.parties > MAX_QUBITS {
+            let reason = format!(
+                "left out past {MAX_QUBITS} qubits, where `certify` chooses a method and gives its size"
+            );
+            self.omit("fidelity", &["fidelity"], reason);
             return Ok(());
         }
         let swap = FidelityOptions::default().extraction(ExtractionChoice::Swap).progress(progress);

@@ -98,7 +98,7 @@ pub fn show(request: &ShowRequest, progress: &dyn Progress) -> Result<Answer<Sho
         let source =
             request.notation.map_or_else(|| Ok(spec.to_source()), |notation| spec.to_source_in(notation));
         let mut shown = ShownSpec::new(spec, source.map_err(unfit)?, bound_error);
-        shown.find_facts(spec, &request.level.clone().unwrap_or_else(|| NpaLevel::lowest(spec)), progress)?;
+        shown.find_facts(spec, request.level.as_ref(), progress)?;
         if terms {
             shown.written_out = Some(ShownTerms::new(spec, &mut shown.omitted));
         }
