@@ -32,6 +32,7 @@ mod sampling;
 mod see_saw;
 mod sparse_trials;
 mod statistics;
+mod symmetric_targets;
 mod tables;
 mod training;
 mod truth;

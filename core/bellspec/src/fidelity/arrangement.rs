@@ -40,10 +40,12 @@ fn bloch(projectors: &[Matrix]) -> Option<[f64; 3]> {
 }
 
 impl Arrangement {
-    /// Keeps the settings in use. A named circuit takes the first two of them, and `Best` the best two.
+    /// Keeps the settings in use. A named circuit takes the first two of them, and `Best` the best two if the
+    /// target is written out.
     pub fn new(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>], choice: ExtractionChoice) -> Result<Self> {
         let mut settings = used.to_vec();
-        if choice == ExtractionChoice::Best && used.iter().any(|own| own.len() > 2) {
+        if choice == ExtractionChoice::Best && ideal.is_written_out() && used.iter().any(|own| own.len() > 2)
+        {
             let fronts = RealIdeal::candidates(ideal, used).into_iter().filter_map(|real| best_pairs(&real));
             let best = fronts.reduce(|best, next| if next.0 < best.0 - SAME { next } else { best });
             for (own, [first, second]) in
@@ -82,7 +84,11 @@ impl Arrangement {
         let arranged =
             moved(spec, &Scenario::new(&shape)?, |party, setting| place(&settings[party], setting))?
                 .with_measurements(measurements)?;
-        Ok(Self { ideal: Ideal::of(&arranged)?, spec: arranged, given: Some((spec.clone(), settings)) })
+        Ok(Self {
+            ideal: Ideal::of_any_size(&arranged)?,
+            spec: arranged,
+            given: Some((spec.clone(), settings)),
+        })
     }
 
     /// The same with the unused settings kept behind the others, since data may say something about them.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use bellspec_exact::Budget;
-use bellspec_exact::certificate::Extraction;
+use bellspec_exact::certificate::{Extraction, MAX_QUBITS};
 use bellspec_exact::moments::Symmetry;
 use bellspec_exact::reduction::{
     FidelityError, FixedExtraction, Frames, Invariants, Layout, PAPER_WORDS, RowSet, fidelity_layout,
@@ -12,7 +12,7 @@ use bellspec_exact::reduction::{
 
 use super::options::{ExtractionChoice, FidelityOptions, RowChoice};
 use crate::reduction::cost;
-use crate::{Error, Expression, Ideal, Result, Spec};
+use crate::{Error, Expression, Ideal, Letter, Party, Result, Setting, Spec};
 
 /// The paper's own range, in which its rows are worth a wait so that results can be compared.
 const PAPER_PARTIES: usize = 4;
@@ -23,6 +23,9 @@ const LARGER_SECONDS: f64 = 1.0;
 
 /// `Best` leaves out a fixed extraction that takes this many times the effort, and the cheapest one's time.
 const MOST_TIME_RATIO: f64 = 3.0;
+
+/// The means of two settings must differ in size by this much, to tell which circuit is the better.
+const CLEAR_LEAD: f64 = 0.25;
 
 #[derive(Clone)]
 pub(super) struct FidelityPlan {
@@ -77,6 +80,7 @@ impl Planner<'_> {
             ExtractionChoice::Optimised => *fixed == FixedExtraction::Mixed,
             choice => choice == choice_of(*fixed),
         };
+        let weaker = self.weaker_circuit(options)?;
         let attempts: Vec<_> = FixedExtraction::ALL
             .into_iter()
             .filter(wanted)
@@ -85,12 +89,20 @@ impl Planner<'_> {
         let cheapest =
             attempts.iter().flat_map(|(_, plan)| plan).map(|plan| plan.seconds).fold(f64::INFINITY, f64::min);
         let allowed = MOST_TIME_RATIO * cheapest.max(options.effort).max(FidelityOptions::DEFAULT_EFFORT);
+        let is_alone = attempts.iter().all(|(fixed, plan)| {
+            Some(*fixed) == weaker || !plan.as_ref().is_ok_and(|plan| plan.seconds <= allowed)
+        });
         let (mut plans, mut omissions) = (Vec::new(), Vec::new());
         for (fixed, attempt) in attempts {
             let omission = |reason: &dyn Display| {
                 format!("the extraction `{}` was not tried: {reason}", choice_of(fixed))
             };
             match attempt {
+                Ok(plan) if Some(fixed) == weaker && plan.seconds > options.effort && !is_alone => {
+                    omissions.push(omission(
+                        &"it suits this target less than its reverse, and would take as long",
+                    ));
+                }
                 Ok(plan) if plan.seconds <= allowed => plans.push(plan),
                 Ok(_) => omissions.push(omission(&"its program is too large")),
                 Err(error) if cheapest.is_infinite() => return Err(error),
@@ -98,6 +110,23 @@ impl Planner<'_> {
             }
         }
         Ok((plans, omissions))
+    }
+
+    /// For a large target, the swap circuit that is likely to prove less. A circuit passes one setting on as it is and
+    /// dephases the other, so it does best with the setting whose outcome the target nearly fixes.
+    fn weaker_circuit(self, options: &FidelityOptions) -> Result<Option<FixedExtraction>> {
+        let scenario = self.spec.scenario();
+        if scenario.party_count() <= MAX_QUBITS || options.extraction != ExtractionChoice::Best {
+            return Ok(None);
+        }
+        let bias = |setting| -> Result<f64> {
+            let mut term = vec![None; scenario.party_count()];
+            term[0] = Some(Letter::observable(Setting(setting)));
+            Ok(self.ideal.excess_of(&Expression::new(scenario.clone(), [(term, 1.into())])?)?.abs())
+        };
+        let lead = if scenario.settings(Party(0)).len() < 2 { 0.0 } else { bias(0)? - bias(1)? };
+        let weaker = if lead > 0.0 { FixedExtraction::Reversed } else { FixedExtraction::Swap };
+        Ok((lead.abs() > CLEAR_LEAD).then_some(weaker))
     }
 
     /// The plan for a fixed extraction.
@@ -154,7 +183,8 @@ impl Planner<'_> {
 /// The frames in which a fixed extraction sees the ideal experiment.
 pub(super) fn frames(ideal: &Ideal, extraction: FixedExtraction) -> Frames<'_> {
     let measurements = ideal.measurements().iter().map(|axes| axes.iter().map(|&axis| axis.into()).collect());
-    Frames { state: ideal.state().as_slice(), measurements: measurements.collect(), extraction }
+    let state = (ideal.dimensions().len() <= MAX_QUBITS).then(|| ideal.state().as_slice());
+    Frames { state, measurements: measurements.collect(), extraction }
 }
 
 fn choice_of(fixed: FixedExtraction) -> ExtractionChoice {

@@ -2,7 +2,11 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Channel, ComplexMatrix, Extraction, GhzClaim, KrausChannel, KrausExtraction, MeasurementProofs};
+use super::{
+    Channel, ComplexMatrix, Extraction, GhzClaim, KrausChannel, KrausExtraction, MAX_QUBITS,
+    MeasurementProofs,
+};
+use crate::language::Syntax;
 use crate::moments::{ProofError, Rows, Symmetry, require};
 use crate::{Spec, Surd};
 
@@ -58,11 +62,15 @@ pub enum Claim {
 }
 
 impl Claim {
-    /// The oldest format that can express the claim, which is the one that it is written in.
-    fn version(&self) -> u64 {
+    /// The oldest format that can express the claim about so many parties, which is the one that it is written in.
+    fn version(&self, parties: usize) -> u64 {
         match self {
             Self::Fidelity { multipliers: None, extraction: AnyExtraction::Qubits(_), .. }
-            | Self::QuantumBound { .. } => 1,
+                if parties <= MAX_QUBITS =>
+            {
+                1
+            }
+            Self::QuantumBound { .. } if parties <= Syntax::ORIGINAL_PARTIES => 1,
             _ => 2,
         }
     }
@@ -183,10 +191,11 @@ impl Certificate {
     /// The same for a claim that holds its own proof.
     #[doc(hidden)]
     pub fn of_claim(spec: &Spec, claim: Claim) -> Self {
+        let version = claim.version(spec.scenario().party_count());
         Self {
             format: FORMAT.into(),
-            version: claim.version(),
-            spec: if claim.version() == 1 { spec.to_version_1_source() } else { spec.to_source() },
+            version,
+            spec: if version == 1 { spec.to_version_1_source() } else { spec.to_source() },
             claim,
             symmetry: None,
             rows: None,
@@ -246,8 +255,10 @@ impl Certificate {
                 "not a bellspec certificate: its claim has no use for `symmetry`, `rows` or `factors`",
             )?;
         }
+        // The proof holds only if the alignment has one entry for each of the spec's parties.
+        let parties = self.symmetry.as_ref().map_or(0, |symmetry| symmetry.alignment.len());
         let (stated, needed) =
-            (self.version, if self.measurements.is_some() { 2 } else { self.claim.version() });
+            (self.version, if self.measurements.is_some() { 2 } else { self.claim.version(parties) });
         require(
             stated == needed,
             &format!(

@@ -6,6 +6,7 @@
 //! strategy that meets the constraints, however the squares were found.
 
 mod channel;
+mod dicke;
 mod format;
 mod ghz;
 mod kraus;
@@ -19,6 +20,7 @@ mod verify;
 mod witness;
 
 pub use channel::{Channel, Extraction};
+pub use dicke::MAX_SYMMETRIC_QUBITS;
 pub use format::{AnyExtraction, Certificate, Claim, Factor, Number};
 pub use ghz::{GhzClaim, GhzDistance};
 pub use kraus::{ComplexMatrix, KrausChannel, KrausExtraction, KrausSet};

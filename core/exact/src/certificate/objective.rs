@@ -3,12 +3,15 @@
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-use super::{AnyExtraction, Extraction, Fidelity, KrausExtraction, Linear};
+use super::{AnyExtraction, Extraction, Fidelity, KrausExtraction, Linear, MAX_QUBITS};
 use crate::moments::{MAX_MOMENTS, ProofError, Quotient, require};
 use crate::{Spec, State};
 
 /// The most moments with Kraus channels, whose solver uses more symmetry than a certificate can hold.
 pub(super) const KRAUS_MOMENTS: usize = 10 * MAX_MOMENTS;
+
+/// The blocks for a large symmetric target are small, but each entry holds hundreds of moments.
+const SYMMETRIC_ALLOWANCE: usize = 3;
 
 /// An operator in the moments of a symmetry. In every strategy with that symmetry, its mean lies within
 /// `error / denominator` of `numerators / denominator`.
@@ -31,6 +34,11 @@ pub trait Objective {
     fn max_moments(&self) -> usize {
         MAX_MOMENTS
     }
+
+    /// The factor on the limits for writing out its blocks. It is 1 for all that version 1 can express.
+    fn allowance(&self) -> usize {
+        1
+    }
 }
 
 /// The operator 0, which leaves a bound on the Bell value itself.
@@ -47,6 +55,10 @@ impl Objective for BellValue {
 impl Objective for Extraction {
     fn operator(&self, spec: &Spec, quotient: &mut Quotient) -> Result<Operator, ProofError> {
         reduced(Fidelity::new(target(spec)?, self, &mut quotient.algebra)?, quotient)
+    }
+
+    fn allowance(&self) -> usize {
+        if self.rotations.len() > MAX_QUBITS { SYMMETRIC_ALLOWANCE } else { 1 }
     }
 }
 

@@ -40,6 +40,7 @@ impl Relaxation {
     ) -> Result<Self, ProofError> {
         let mut quotient = Quotient::for_spec(spec, symmetry)?;
         quotient.max_moments = objective.max_moments();
+        quotient.allowance = objective.allowance();
         let blocks = rows.expand(&mut quotient, finished)?;
         Self::with_blocks(spec, symmetry, quotient, blocks, objective)
     }

@@ -3,17 +3,20 @@
 //! Expand |ψ⟩⟨ψ| = 2^−N Σ ⟨M⟩*·M over the products M of 1, σz, σx and σxσz, and replace each factor by
 //! its pull-back. A channel's pull-backs have norm at most 1, so whatever is rounded or left out on the
 //! way is paid for by its size: `error` bounds the distance from the true fidelity in every strategy.
+//!
+//! Past ten qubits the target must be symmetric, and `dicke` expands it.
 
 use num_bigint::BigInt;
 use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::Extraction;
-use crate::State;
+use super::{Extraction, dicke};
 use crate::moments::{Algebra, MAX_ENTRIES, Monomial, Polynomial, ProofError, require, within};
+use crate::{Amplitude, State};
 
-/// The most qubits in a target. The integers below are sized for it.
+/// The most qubits in a target that is written out, and in any target of a version-1 certificate.
+/// The integers below are sized for it.
 pub const MAX_QUBITS: usize = 10;
 
 /// The largest part of an amplitude is kept between 2^(BITS − 1) and 2^BITS.
@@ -41,7 +44,10 @@ impl Fidelity {
         let qubits = algebra.party_count();
         require(target.qubits() == qubits, "the target needs one qubit a party")?;
         require(extraction.channels.len() == algebra.classes.len(), "each class needs one channel")?;
-        let mut fidelity = pauli_expansion(&rotated_target(target, &extraction.rotations)?, algebra);
+        let mut fidelity = match qubits {
+            ..=MAX_QUBITS => pauli_expansion(&rotated_target(target, &extraction.rotations)?, algebra),
+            _ => dicke::pauli_expansion(target, &extraction.rotations, algebra)?,
+        };
         for (index, (class, channel)) in algebra.classes.iter_mut().zip(&extraction.channels).enumerate() {
             let has_observables = [1, 2].iter().all(|&letter| class.lexicon.alphabet().is_observable(letter));
             require(has_observables, "an extraction needs two outcomes for each party's first two settings")?;
@@ -73,14 +79,9 @@ impl Fidelity {
 /// The target in the channels' frames, in integers, after N + 1 roundings.
 pub fn rotated_target(target: &State, rotations: &[[i64; 4]]) -> Result<Amplitudes, ProofError> {
     within(target.qubits(), MAX_QUBITS, "qubits")?;
-    require(
-        target.dimensions().iter().all(|&dimension| dimension == 2),
-        "the target needs one qubit a party",
-    )?;
-    require(rotations.len() == target.qubits(), "each party needs one rotation")?;
-    let mut state = in_integers(target)?;
+    check_rotations(target, rotations)?;
+    let mut state = written_out(target)?;
     for (party, rotation) in rotations.iter().enumerate() {
-        require(rotation.iter().any(|&part| part != 0), "a rotation is zero")?;
         let [a, b, c, d] = rotation.map(i128::from);
         let bit = state.len() >> (party + 1);
         for low in (0..state.len()).filter(|index| index & bit == 0) {
@@ -98,8 +99,19 @@ pub fn rotated_target(target: &State, rotations: &[[i64; 4]]) -> Result<Amplitud
     Ok(state)
 }
 
-pub(super) fn in_integers(target: &State) -> Result<Amplitudes, ProofError> {
-    let exact = target.dense().map_err(|error| ProofError::Invalid(error.to_string()))?;
+pub(super) fn check_rotations(target: &State, rotations: &[[i64; 4]]) -> Result<(), ProofError> {
+    require(target.is_qubits(), "the target needs one qubit a party")?;
+    require(rotations.len() == target.qubits(), "each party needs one rotation")?;
+    require(!rotations.contains(&[0; 4]), "a rotation is zero")
+}
+
+/// All amplitudes of the target, [in integers](in_integers).
+pub(super) fn written_out(target: &State) -> Result<Amplitudes, ProofError> {
+    in_integers(&target.dense().map_err(|error| ProofError::Invalid(error.to_string()))?)
+}
+
+/// The amplitudes times a common factor, rounded down.
+pub(super) fn in_integers(exact: &[Amplitude]) -> Result<Amplitudes, ProofError> {
     let parts = || exact.iter().flat_map(|amplitude| [&amplitude.re, &amplitude.im]);
     let size = parts().map(|part| part.to_f64().abs()).fold(0.0, f64::max);
     // The float only proposes a scale. What the error bound needs of it is checked below.
@@ -112,7 +124,7 @@ pub(super) fn in_integers(target: &State) -> Result<Amplitudes, ProofError> {
 }
 
 /// The projector on a state, as a polynomial whose "words" 0 to 3 are 1, σz, σx and σxσz.
-fn pauli_expansion(state: &Amplitudes, algebra: &Algebra) -> Fidelity {
+pub(super) fn pauli_expansion(state: &Amplitudes, algebra: &Algebra) -> Fidelity {
     let (size, qubits) = (state.len(), algebra.party_count());
     let expectations: Vec<_> = (0..size).map(|flipped| expectations(state, flipped)).collect();
     let norm = expectations[0][0].re;

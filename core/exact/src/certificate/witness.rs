@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use num_complex::Complex;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::target::{BITS, NOISE_BITS, in_integers};
+use super::target::{BITS, NOISE_BITS, written_out};
 use super::{Fidelity, KrausExtraction};
 use crate::State;
 use crate::moments::{Algebra, MAX_ENTRIES, Monomial, Polynomial, ProofError, WordId, require, within};
@@ -67,7 +67,7 @@ fn witness(
     order: &[usize],
     extraction: &KrausExtraction,
 ) -> Result<(Vec<i128>, BigInt), ProofError> {
-    let (dimensions, rounded) = (target.dimensions(), in_integers(target)?);
+    let (dimensions, rounded) = (target.dimensions(), written_out(target)?);
     let size = rounded.len();
     let stride = |party: usize| dimensions[party + 1..].iter().product::<usize>();
     let places = order.iter().fold(vec![0], |places, &party| {

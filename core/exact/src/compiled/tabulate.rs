@@ -121,8 +121,9 @@ fn npa_layouts(spec: &Spec) -> Vec<(Purpose, Layout)> {
 fn swap_layout(spec: &Spec) -> Option<Layout> {
     let (target, measurements) = (spec.state().filter(|state| state.is_qubits())?, spec.measurements()?);
     let rows = Purpose::Swap.rows(spec).filter(|rows| rows.plain_order(spec.scenario()) <= MAX_ROWS)?;
+    let amplitudes = target.to_f64().ok()?;
     let frames = Frames {
-        state: &target.to_f64().ok()?,
+        state: Some(&amplitudes),
         measurements: measurements
             .iter()
             .map(|list| list.iter().map(Measurement::axis).collect())

@@ -66,7 +66,7 @@ impl Rows {
         quotient: &mut Quotient,
         finished: &dyn Fn(usize),
     ) -> Result<Vec<Block>, ProofError> {
-        self.expand_within(quotient, MAX_MULTIPLICATIONS, finished)
+        self.expand_within(quotient, MAX_MULTIPLICATIONS * quotient.allowance, finished)
     }
 
     pub(crate) fn expand_within(
@@ -195,6 +195,6 @@ impl Expander<'_> {
             }
         }
         self.terms.clear();
-        within(self.stored, MAX_ENTRIES, "matrix entries")
+        within(self.stored, MAX_ENTRIES * self.quotient.allowance, "matrix entries")
     }
 }

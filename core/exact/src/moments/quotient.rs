@@ -30,6 +30,8 @@ pub struct Quotient {
     first_members: Vec<Monomial>,
     /// The most moments that it will hold.
     pub max_moments: usize,
+    /// The factor on the usual limits for the coefficients of the blocks, and for the work of finding them.
+    pub allowance: usize,
 }
 
 /// A polynomial averaged over the symmetry.
@@ -76,6 +78,7 @@ impl Quotient {
             orbits: Vec::new(),
             first_members: Vec::new(),
             max_moments: MAX_MOMENTS,
+            allowance: 1,
         };
         quotient.moment(&one)?;
         Ok(quotient)

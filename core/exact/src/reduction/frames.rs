@@ -25,8 +25,9 @@ type Axis = [f64; 3];
 /// The frames in which an extraction sees an ideal experiment.
 #[derive(Clone, Debug)]
 pub struct Frames<'a> {
-    /// The normalised target, party A the most significant bit.
-    pub state: &'a [Complex64],
+    /// The normalised target, party A the most significant bit. It is `None` for one that no exchange of parties
+    /// changes, and whose parties are then alike only if they measure alike.
+    pub state: Option<&'a [Complex64]>,
     /// The Bloch vector of each setting of each party. Each party has at least two.
     pub measurements: Vec<Vec<Axis>>,
     /// The extraction.
@@ -76,11 +77,13 @@ impl Frames<'_> {
 
     /// The channel of each class of a symmetry, and the rotation of each party under its alignment.
     pub fn extraction_for(&self, symmetry: &Symmetry) -> Extraction {
-        let renamings = symmetry.alignment.iter().enumerate();
-        Extraction {
-            channels: vec![self.extraction.channel(); symmetry.classes.len()],
-            rotations: renamings.map(|(party, renaming)| self.rotation(Party(party), renaming)).collect(),
+        let rotation = |party: usize| self.rotation(Party(party), &symmetry.alignment[party]);
+        let mut rotations: Vec<_> = (0..symmetry.alignment.len()).map(rotation).collect();
+        // The checker then wants them equal to the last digit.
+        for class in symmetry.classes.iter().filter(|_| self.state.is_none()) {
+            class.iter().for_each(|&party| rotations[party] = rotations[class[0]]);
         }
+        Extraction { channels: vec![self.extraction.channel(); symmetry.classes.len()], rotations }
     }
 
     /// Whether exchanging two parties leaves the fidelity as it is, once the second one's letters are renamed.
@@ -89,7 +92,14 @@ impl Frames<'_> {
         if !(images == [1, 2] || (images == [2, 1] && self.extraction == FixedExtraction::Mixed)) {
             return false;
         }
-        let mut state = self.state.to_vec();
+        let Some(mut state) = self.state.map(<[_]>::to_vec) else {
+            let (own, other) = (self.axes(first, &LetterMap(vec![1, 2])), self.axes(second, renaming));
+            return own
+                .as_flattened()
+                .iter()
+                .zip(other.as_flattened())
+                .all(|(a, b)| (a - b).abs() <= TOLERANCE);
+        };
         let [a, b] = [first, second].map(|party| state.len() >> (party.0 + 1));
         for (bit, [u, v]) in
             [(a, self.unitary(first, &LetterMap(vec![1, 2]))), (b, self.unitary(second, renaming))]

@@ -136,10 +136,10 @@ impl Kraus {
 
 /// The ideal strategy in real bases, with the symmetry that it shares with the inequality.
 fn covariance(spec: &Spec, ideal: &Ideal, used: &[Vec<Setting>]) -> Result<Covariance> {
-    if ideal.state().len() > MAX_AMPLITUDES {
+    let amplitudes: f64 = ideal.dimensions().iter().map(|&dimension| dimension as f64).product();
+    if amplitudes > MAX_AMPLITUDES as f64 {
         return Err(Error::TooLarge(format!(
-            "the target has {} amplitudes, and the limit for Kraus channels is {MAX_AMPLITUDES}",
-            ideal.state().len()
+            "the target has {amplitudes} amplitudes, and the limit for Kraus channels is {MAX_AMPLITUDES}"
         )));
     }
     let labels = Arc::new(Labels::new(spec.scenario(), used.to_vec()));
