@@ -4,7 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{
     Channel, ComplexMatrix, Extraction, GhzClaim, KrausChannel, KrausExtraction, MAX_QUBITS,
-    MeasurementProofs,
+    MeasurementProofs, PatchClaim,
 };
 use crate::language::Syntax;
 use crate::moments::{ProofError, Rows, Symmetry, require};
@@ -59,6 +59,8 @@ pub enum Claim {
     },
     /// F ≥ slope·B + intercept, by the theorem for GHZ states.
     Ghz(GhzClaim),
+    /// F ≥ slope·B + intercept for a graph state, by patches.
+    Patches(PatchClaim),
 }
 
 impl Claim {

@@ -12,6 +12,7 @@ mod ghz;
 mod kraus;
 mod measurements;
 mod objective;
+mod patches;
 mod polynomial;
 mod relaxation;
 mod target;
@@ -29,6 +30,7 @@ pub use measurements::{
     MeasurementStatement, MeasuringChannel, Part, PartyEntry, PartyOperator, PartyProof, ProvenLine,
 };
 pub use objective::{BellValue, Objective, Operator};
+pub use patches::{Axes, Patch, PatchClaim, PatchGraph, PatchKind, PatchOperator, PatchQubit};
 pub use relaxation::{Linear, Relaxation};
 pub use target::{Fidelity, MAX_QUBITS, rotated_target};
 pub use theorem::{Statement, Theorem};

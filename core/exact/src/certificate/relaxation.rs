@@ -45,6 +45,19 @@ impl Relaxation {
         Self::with_blocks(spec, symmetry, quotient, blocks, objective)
     }
 
+    /// The same with a share of the work, for a proof that has many relaxations.
+    pub(super) fn within(
+        spec: &Spec,
+        symmetry: &Symmetry,
+        rows: &Rows,
+        objective: &dyn Objective,
+        max_multiplications: usize,
+    ) -> Result<Self, ProofError> {
+        let mut quotient = Quotient::for_spec(spec, symmetry)?;
+        let blocks = rows.expand_within(&mut quotient, max_multiplications, &|_| ())?;
+        Self::with_blocks(spec, symmetry, quotient, blocks, objective)
+    }
+
     /// The same relaxation from blocks that [`Rows::expand`] wrote out earlier, for this symmetry. They are
     /// believed, so the checker never comes this way. That the symmetry fixes the spec and the objective is
     /// checked as ever.

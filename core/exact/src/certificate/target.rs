@@ -11,8 +11,8 @@ use num_complex::Complex;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Extraction, dicke};
-use crate::moments::{Algebra, MAX_ENTRIES, Monomial, Polynomial, ProofError, require, within};
+use super::{Channel, Extraction, dicke};
+use crate::moments::{Algebra, Class, MAX_ENTRIES, Monomial, Polynomial, ProofError, require, within};
 use crate::{Amplitude, State};
 
 /// The most qubits in a target that is written out, and in any target of a version-1 certificate.
@@ -54,25 +54,31 @@ impl Fidelity {
             if !extraction.channels[..index].contains(channel) {
                 channel.check()?;
             }
-            let pull_backs = channel.pull_backs();
-            for place in class.places.clone() {
-                let mut substituted = Polynomial::<BigInt>::default();
-                for (monomial, coefficient) in &fidelity.polynomial {
-                    for (factor, word) in &pull_backs[monomial[place] as usize] {
-                        let mut image = monomial.clone();
-                        image[place] = class.lexicon.intern(word);
-                        image[class.places.start..=place].sort_unstable();
-                        *substituted.entry(image).or_default() += coefficient * factor;
-                    }
-                    within(substituted.len(), MAX_ENTRIES / 10, "terms in its fidelity")?;
-                }
-                substituted.retain(|_, coefficient| !coefficient.is_zero());
-                fidelity.polynomial = substituted;
-                fidelity.denominator *= channel.denominator;
-                fidelity.error *= channel.denominator;
-            }
+            fidelity.pull_back(class, channel)?;
         }
         Ok(fidelity)
+    }
+
+    /// Replaces 1, σz, σx and σxσz by their pull-backs at the parties of a class.
+    pub(super) fn pull_back(&mut self, class: &mut Class, channel: &Channel) -> Result<(), ProofError> {
+        let pull_backs = channel.pull_backs();
+        for place in class.places.clone() {
+            let mut substituted = Polynomial::<BigInt>::default();
+            for (monomial, coefficient) in &self.polynomial {
+                for (factor, word) in &pull_backs[monomial[place] as usize] {
+                    let mut image = monomial.clone();
+                    image[place] = class.lexicon.intern(word);
+                    image[class.places.start..=place].sort_unstable();
+                    *substituted.entry(image).or_default() += coefficient * factor;
+                }
+                within(substituted.len(), MAX_ENTRIES / 10, "terms in its fidelity")?;
+            }
+            substituted.retain(|_, coefficient| !coefficient.is_zero());
+            self.polynomial = substituted;
+            self.denominator *= channel.denominator;
+            self.error *= channel.denominator;
+        }
+        Ok(())
     }
 }
 

@@ -37,6 +37,10 @@ impl Certificate {
                 claim.check(&spec)?;
                 line(&claim.slope, &claim.intercept, &claim.value)
             }
+            Claim::Patches(claim) => {
+                claim.check(&spec)?;
+                line(&claim.slope, &claim.intercept, &claim.value)
+            }
             Claim::QuantumBound { limit, multipliers } => {
                 let (relaxation, factors) = relaxation(&BellValue)?;
                 let proven = relaxation.quantum_limit(&exact(multipliers), factors)?;

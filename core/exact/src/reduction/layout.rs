@@ -52,7 +52,10 @@ impl Layout {
     }
 
     /// Adds flips and relabellings to the classes that `algebra` has. `fidelity` is known only to rounding.
-    pub(super) fn complete(
+    ///
+    /// # Errors
+    /// As for [`search`](Self::search).
+    pub fn complete(
         invariants: Invariants,
         mut symmetry: Symmetry,
         mut algebra: Algebra,
