@@ -11,7 +11,7 @@
 //! | separators, quotes, comments, blank rows and totals | `table` |
 //! | nested lists and maps | `tree` |
 //! | numbers as people type them | `number` |
-//! | what they mean | [`counts`], [`correlators`], [`coefficients`] |
+//! | what they mean | [`counts`], [`correlators`], [`coefficients`], [`edges`] |
 //!
 //! Nothing is guessed. Where a file has several meanings, the [`Error`] names the option that settles it,
 //! as ``option `bit_order` ``. Programs should use the crate `bellspec`, whose interface is stable.
@@ -19,6 +19,7 @@
 pub mod coefficients;
 pub mod correlators;
 pub mod counts;
+pub mod edges;
 mod error;
 mod formats;
 mod number;
