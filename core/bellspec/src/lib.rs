@@ -111,7 +111,7 @@ pub use self::{
     design::{Check, Design, DesignOptions, RobustDesign, Verdict, design, design_for_visibility},
     fidelity::{
         Correlators, ExtractionChoice, FidelityBound, FidelityOptions, MeasurementBound, MeasurementBounds,
-        MeasurementTest, RowChoice, SelfTest, Tailored, tailor,
+        MeasurementTest, PatchBound, RowChoice, SelfTest, Tailored, tailor,
     },
     files::write_text,
     no_signalling::no_signalling_bound,

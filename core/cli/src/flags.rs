@@ -7,7 +7,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 /// Which fidelity program to build.
 #[derive(clap::Args)]
 pub struct ExtractionFlags {
-    /// The extraction: swap, swap-reversed, mixed, optimised, kraus, or best for the highest of them
+    /// The extraction: swap, swap-reversed, mixed, optimised, kraus, patches, or best for the highest of them
     #[arg(long, default_value = "best", value_name = "E")]
     extraction: ExtractionChoice,
     /// The rows: auto, smallest, paper, or a number of words a party (more may prove more)

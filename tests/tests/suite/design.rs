@@ -126,7 +126,7 @@ fn no_violation_is_an_answer() {
 fn states_outside_the_method_are_refused() {
     let refusal = |state| design(&State::parse(state).unwrap(), &DesignOptions::default()).unwrap_err();
     for (state, reason) in [
-        ("cluster(6)", "more than 5 qubits"),
+        ("|000000> + |000111>", "more than 5 qubits"),
         ("|000000> + i*|111111>", "are real"),
         ("|00> + |11> + |22>", "state of qubits"),
         ("|000> + i*|100> + |101> + |110> + |111>", "no real form"),

@@ -27,6 +27,8 @@ mod no_signalling;
 mod npa;
 mod oracle;
 mod outcome_symmetry;
+mod patch_oracle;
+mod patches;
 mod qudits;
 mod sampling;
 mod see_saw;

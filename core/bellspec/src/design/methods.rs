@@ -33,8 +33,9 @@ impl<'a> Methods<'a> {
             }
             Ok(target) => Ok(Self::Both(target, General::new(state, options)?)),
             Err(need) if qubits > limit || options.symmetric => Err(Error::Unsupported(format!(
-                "{}, design needs a state {need}, such as w({qubits})",
-                if options.symmetric { "with the option `symmetric`".into() } else { past_limit() }
+                "{}, design needs a state {need}, such as w({qubits}){}",
+                if options.symmetric { "with the option `symmetric`".into() } else { past_limit() },
+                if options.symmetric { "" } else { ", or one that is written as a graph state" }
             ))),
             Err(_) => General::new(state, options).map(Self::General),
         }

@@ -9,6 +9,7 @@ mod conditions;
 mod equations;
 mod exact;
 mod general;
+mod graph;
 mod methods;
 mod noisy;
 mod options;
@@ -39,12 +40,14 @@ const LEAST_VIOLATION: f64 = 1e-7;
 /// the search gains 1%. If the amplitudes miss a real state by no more than their rounding, the spec has that real
 /// state in their place.
 ///
+/// A graph state that is too large for that gets a sparse inequality, which is certified by patches.
+///
 /// Use it to get a self-test for a state that the catalogue lacks. Under known noise,
 /// [`design_for_visibility`] can certify more. Finding no violation is no error: [`Design::spec`] is then `None`.
 ///
 /// # Errors
 /// [`Error::Unsupported`](crate::Error::Unsupported) for qudits, for a state with no real form, and past
-/// [`Design::MAX_GENERAL_QUBITS`] for one that is not symmetric and real.
+/// [`Design::MAX_GENERAL_QUBITS`] for one that is neither a graph state nor symmetric and real.
 /// [`Error::TooLarge`](crate::Error::TooLarge) past [`Design::MAX_QUBITS`],
 /// [`Error::Invalid`](crate::Error::Invalid) for one qubit or for options that leave no term,
 /// [`Error::BadOption`](crate::Error::BadOption) for options that conflict, [`Error::Failed`](crate::Error::Failed)
@@ -58,5 +61,8 @@ const LEAST_VIOLATION: f64 = 1e-7;
 /// # Ok::<(), bellspec::Error>(())
 /// ```
 pub fn design(state: &State, options: &DesignOptions) -> Result<Design> {
+    if graph::is_for(state) {
+        return graph::design(state, options);
+    }
     Ok(Methods::new(state, options)?.for_ratio(state, options)?.0)
 }

@@ -132,10 +132,12 @@ pub(crate) fn listed(expression: &Expression) -> (Vec<Vec<Surd>>, Option<Vec<Ter
     }
     let bodies = |term: &Term| term.iter().flatten().count();
     let mut terms: Vec<_> = expression.stored_terms().collect();
-    terms.sort_by_key(|&(term, _)| (bodies(term), term.iter().map(Option::is_none).collect::<Vec<_>>()));
-    let row = |count| {
-        terms.iter().filter(|(term, _)| bodies(term) == count).map(|&(_, value)| value.clone()).collect()
-    };
-    let rows = (1..=expression.scenario().party_count()).map(row).collect();
+    terms.sort_by_cached_key(|&(term, _)| {
+        (bodies(term), term.iter().map(Option::is_none).collect::<Vec<_>>())
+    });
+    let mut rows = vec![Vec::new(); expression.scenario().party_count()];
+    for &(term, value) in &terms {
+        bodies(term).checked_sub(1).into_iter().for_each(|row| rows[row].push(value.clone()));
+    }
     (rows, Some(terms.iter().map(|&(term, _)| term.clone()).collect()))
 }

@@ -58,6 +58,12 @@ pub fn design_for_visibility(
             "a design for a visibility cannot be made to have exchangeable settings".into(),
         ));
     }
+    if super::graph::is_for(state) {
+        return Err(Error::option(
+            "visibility",
+            format!("it does not apply to a graph state of more than {} qubits", Design::MAX_GENERAL_QUBITS),
+        ));
+    }
     let methods = Methods::new(state, options)?;
     let (by_ratio, choice) = methods.for_ratio(state, options)?;
     let request = Request { state, visibility, options, fidelity };

@@ -11,6 +11,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use bellspec_exact::GhzForm;
 
+use crate::strategy::structure::{Compact, Structure};
 use crate::strategy::value_in_dimensions;
 use crate::{Expression, Ideal, Party, Scenario, SeeSawOptions, Spec, Surd, see_saw};
 
@@ -52,6 +53,11 @@ impl Ceiling {
             let weights = spec.scenario().parties().map(|party| ideal.schmidt_weights(party)[0]);
             corners.push((form.maximum() * FRAC_1_SQRT_2, weights.fold(1.0, f64::min)));
             return Ok(Self { sign, corners });
+        }
+        if let Some(Structure { state: Compact::Graph(graph), axes }) = ideal.structure() {
+            let value =
+                graph.with_one_party_measured(&expression, axes).ok().filter(|value| value.is_finite());
+            corners.extend(value.map(|value| (value, 0.5)));
         }
         if !ideal.is_written_out() {
             return Ok(Self { sign, corners });

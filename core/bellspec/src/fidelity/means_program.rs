@@ -175,6 +175,7 @@ impl<'a> MeansProgram<'a> {
         }
         let fidelity = line.at(&value);
         let bound = FidelityBound {
+            regions: None,
             warnings: lost_accuracy(solution, numerical - fidelity.to_f64(), &fidelity)?,
             given_spec: spec.clone(),
             spec,

@@ -25,6 +25,8 @@ pub enum ExtractionChoice {
     /// Channels of any dimension, whose Kraus operators are polynomials in all of a party's measurements. They
     /// are exact on the ideal ones, and are then optimised within the effort.
     Kraus,
+    /// For a sparse inequality on a graph state: small programs for its patches, and none for the whole state.
+    Patches,
 }
 
 /// The words of each party that index the moment matrix.
@@ -105,8 +107,15 @@ impl<'a> FidelityOptions<'a> {
 }
 
 impl ExtractionChoice {
-    const ALL: [Self; 6] =
-        [Self::Swap, Self::SwapReversed, Self::Mixed, Self::Optimised, Self::Kraus, Self::Best];
+    const ALL: [Self; 7] = [
+        Self::Swap,
+        Self::SwapReversed,
+        Self::Mixed,
+        Self::Optimised,
+        Self::Kraus,
+        Self::Patches,
+        Self::Best,
+    ];
 
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {
@@ -116,6 +125,7 @@ impl ExtractionChoice {
             Self::Mixed => "mixed",
             Self::Optimised => "optimised",
             Self::Kraus => "kraus",
+            Self::Patches => "patches",
             Self::Best => "best",
         }
     }

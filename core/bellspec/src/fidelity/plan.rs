@@ -74,6 +74,11 @@ impl FidelityPlan {
 impl Planner<'_> {
     /// The fixed extractions that the options ask for, and a line for each that `Best` cannot afford.
     pub fn affordable_plans(self, options: &FidelityOptions) -> Result<(Vec<FidelityPlan>, Vec<String>)> {
+        if options.extraction == ExtractionChoice::Patches {
+            return Err(Error::Unsupported(
+                "this needs one program for the whole state, which the extraction `patches` lacks".into(),
+            ));
+        }
         self.ideal.require_qubits("this extraction")?;
         let wanted = |fixed: &FixedExtraction| match options.extraction {
             ExtractionChoice::Best => true,

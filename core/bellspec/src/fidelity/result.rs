@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bellspec_exact::certificate::Certificate;
 
+use super::patches::{PatchBound, Regions};
 use crate::{Bound, Constraint, Ideal, Reduction, Rounding, Spec, Surd};
 
 /// F ≥ slope·B + intercept.
@@ -41,6 +42,8 @@ pub struct FidelityBound {
     pub(super) certificate: Option<Certificate>,
     pub(super) reduction: Reduction,
     pub(super) warnings: Vec<String>,
+    /// The patches of a graph state, whether or not they gave the line.
+    pub(crate) regions: Option<Arc<Regions>>,
 }
 
 impl FidelityBound {
@@ -92,6 +95,11 @@ impl FidelityBound {
     /// What the same line gives at another Bell value.
     pub fn at(&self, value: &Surd) -> Bound {
         self.line.at(value)
+    }
+
+    /// What the Bell value proves about each patch of a graph state. It is empty for any other spec.
+    pub fn patches(&self) -> Vec<PatchBound> {
+        self.regions.iter().flat_map(|regions| regions.at_value(&self.value)).collect()
     }
 
     /// The proof, unless none was asked for.

@@ -1,9 +1,12 @@
 //! Ways to a proven line that need no program for the whole state.
 
+use std::sync::Arc;
+
 use bellspec_exact::certificate::Certificate;
 
 use super::ghz::GhzTheorem;
 use super::maximum::Admitted;
+use super::patches::{Patches, Regions};
 use super::result::Line;
 use super::{ExtractionChoice, FidelityOptions};
 use crate::{Ideal, Reduction, Result, Spec};
@@ -20,6 +23,11 @@ pub(super) trait Rule: Send + Sync {
 
     /// The best line for a Bell value.
     fn prove(&self, value: &Admitted, options: &FidelityOptions) -> Result<Proof>;
+
+    /// The parts of the target that it bounds one by one.
+    fn regions(&self) -> Option<Arc<Regions>> {
+        None
+    }
 }
 
 /// A proven line, and what is said of it.
@@ -34,8 +42,9 @@ pub(super) struct Proof {
 
 /// The rule for a spec with its target stated, if one fits and the options leave the method open.
 pub(super) fn find(spec: &Spec, ideal: &Ideal, options: &FidelityOptions) -> Result<Option<Box<dyn Rule>>> {
-    if options.extraction != ExtractionChoice::Best || !options.settings.symmetry {
-        return Ok(None);
+    let is_open = options.extraction == ExtractionChoice::Best && options.settings.symmetry;
+    match is_open.then(|| GhzTheorem::for_spec(spec, ideal)).flatten() {
+        Some(theorem) => Ok(Some(Box::new(theorem))),
+        None => Ok(Patches::for_spec(spec, options)?.map(|rule| Box::new(rule) as _)),
     }
-    Ok(GhzTheorem::for_spec(spec, ideal).map(|rule| Box::new(rule) as _))
 }

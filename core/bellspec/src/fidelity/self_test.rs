@@ -11,7 +11,7 @@ use super::maximum::{Admitted, Maximum};
 use super::programs::Programs;
 use super::result::Line;
 use super::rule::{self, Proof, Rule};
-use super::target::with_any_target;
+use super::target::{check_size, with_any_target};
 use super::{ExtractionChoice, FidelityBound, FidelityOptions};
 use crate::program::{Export, Program, lost_accuracy};
 use crate::{Error, Ideal, Reduction, Result, Spec, Surd};
@@ -23,6 +23,9 @@ const NEAR_CEILING: f64 = 1e-6;
 const STEEP_LOSS: f64 = 2e-5;
 /// to this share of the distance, and at most so many times.
 const CLOSER: (f64, usize) = (0.05, 3);
+
+const LEFT_OUT: &str = "only patches count: a program for the whole state may prove more, but would take longer than the \
+                        effort. The option `extraction=swap` asks for one";
 
 /// A spec with its fidelity programs, built once, to turn any number of Bell values into fidelity bounds.
 ///
@@ -191,7 +194,7 @@ impl<'a> SelfTest<'a> {
             return Err(self.impossible(&line, &value.stated));
         }
         let proven = self.options.settings.prove;
-        let by_rule = FidelityBound {
+        let mut by_rule = FidelityBound {
             warnings,
             spec: self.with_target.clone(),
             given_spec: self.spec.clone(),
@@ -202,10 +205,16 @@ impl<'a> SelfTest<'a> {
             extraction,
             certificate: proven.then_some(certificate),
             reduction,
+            regions: rule.regions(),
         };
         match (!rule.is_tight()).then(|| self.by_program(value)) {
-            Some(Ok(whole)) if whole.fidelity().to_f64() > by_rule.fidelity().to_f64() => Ok(whole),
-            None | Some(Ok(_) | Err(Error::Failed(_) | Error::TooLarge(_) | Error::Unsupported(_))) => {
+            Some(Ok(whole)) if whole.fidelity().to_f64() > by_rule.fidelity().to_f64() => {
+                Ok(FidelityBound { regions: by_rule.regions, ..whole })
+            }
+            None | Some(Ok(_)) => Ok(by_rule),
+            Some(Err(Error::Failed(_) | Error::TooLarge(_) | Error::Unsupported(_))) => {
+                let is_within_reach = by_rule.regions.is_some() && check_size(&self.with_target).is_ok();
+                by_rule.warnings.extend(is_within_reach.then(|| LEFT_OUT.into()));
                 Ok(by_rule)
             }
             Some(Err(error)) => Err(error),
@@ -313,6 +322,7 @@ impl<'a> SelfTest<'a> {
             extraction: chosen.choice().name(),
             certificate,
             reduction: chosen.reduction().clone(),
+            regions: None,
         })
     }
 

@@ -9,7 +9,9 @@ use crate::{Design, Error, Result};
 /// [`Error::Invalid`] if the design was made for a given angle, and so has no scan.
 pub fn ratio_plot(state: &str, design: &Design) -> Result<String> {
     let Some(&(last_angle, _)) = design.scan().last() else {
-        return Err(Error::Invalid("a design for a given angle has no scan to plot".into()));
+        return Err(Error::Invalid(
+            "a design for a given angle, or for a large graph state, has no scan to plot".into(),
+        ));
     };
     let chosen = (design.angle_over_pi().to_f64(), design.ratio());
     let mut points = design.scan().to_vec();

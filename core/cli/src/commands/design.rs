@@ -14,12 +14,14 @@ use crate::output::Output;
 Examples:
   bellspec design \"w(4)\" -o w4.bell
   bellspec design \"cluster(4)\" -o cluster.bell
+  bellspec design \"grid(7, 7)\" -o grid.bell
+  bellspec design edges.csv -o chip.bell
   bellspec design \"|000> + i*|111>\"
   bellspec design \"w(3)\" --angle pi/4 --no-marginals
   bellspec design \"w(4)\" --visibility 0.97 -o robust.bell
   bellspec design \"dicke(4, 2)\" --svg scan.svg")]
 pub struct Design {
-    /// The state, such as "w(4)", "cluster(4)" or "|000> + 2*|011> - |110>"
+    /// The state, such as "w(4)", "cluster(4)" or "|000> + 2*|011> - |110>", or a file with the edges of a graph
     #[arg(allow_hyphen_values = true)]
     state: String,
     /// The angle of every party's first measurement from Z toward X, such as 0.25*pi [default: a search]

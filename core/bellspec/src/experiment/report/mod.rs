@@ -32,6 +32,10 @@ pub(crate) struct Page {
     pub groups: Vec<Vec<String>>,
     /// SVG, with its caption.
     pub figures: Vec<(String, &'static str)>,
+    /// A graph state's patches: as SVG, in sentences, and as a table with its headings first.
+    pub graph: Option<String>,
+    pub patched: String,
+    pub patches: Vec<Vec<String>>,
     pub assumptions: Vec<String>,
     /// What is proven about the measurements, in sentences and as a table with its headings first.
     measured: String,

@@ -8,6 +8,7 @@ use super::{Certified, Relabelled};
 use crate::experiment::{
     AnalysisOptions, Assumption, Counts, Dataset, Evidence, Form, Forms, Recording, Split,
 };
+use crate::fidelity::patches;
 use crate::{Error, Result, Spec};
 
 /// A relabelling is pointed out if its p-value, which pays for the search, is below this.
@@ -73,7 +74,11 @@ impl Experiment<'_> {
 
     fn as_it_stands(&self, spec: &Spec) -> Result<Certified> {
         let dataset = self.read_for(spec)?;
-        let mut evidence = Evidence::from_dataset(spec, &dataset, &self.analysis(dataset.counts())?)?;
+        let mut analysis = self.analysis(dataset.counts())?;
+        // The patches of a graph state get half of the error probability.
+        let has_patches = patches::are_used(spec, &self.job.options());
+        analysis.choices *= if has_patches { 2.0 } else { 1.0 };
+        let mut evidence = Evidence::from_dataset(spec, &dataset, &analysis)?;
         let relabelled =
             if evidence.is_significant() { None } else { self.violated_relabelling(Some(evidence.excess())) };
         if let Some(other) = &relabelled {
@@ -82,6 +87,9 @@ impl Experiment<'_> {
         }
         let mut certified = self.with_usual_score(Tested::as_given(spec), evidence, dataset)?;
         certified.relabelled = relabelled;
+        if has_patches {
+            certified.bound_patches_by_counts()?;
+        }
         Ok(certified)
     }
 

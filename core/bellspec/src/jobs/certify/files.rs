@@ -119,6 +119,8 @@ fn page(job: &Job, certified: &Certified) -> Result<Page> {
         _ => return Err(Error::Failed("there is nothing to report".into())),
     };
     page.remarks = certified.remarks();
+    page.graph = certified.picture_of_patches();
+    (page.patched, page.patches) = (certified.verdict_of_patches(), certified.table_of_patches(None));
     page.warnings.splice(0..0, certified.relabelled.iter().map(Relabelled::warning));
     Ok(page)
 }

@@ -3,6 +3,7 @@
 use super::{Certified, CertifyRequest, Relabelled};
 use crate::bound::{Side, float_toward};
 use crate::experiment::{Among, Claim, Dataset, Evidence, Form, QuantumRange};
+use crate::fidelity::patches;
 use crate::{Error, FidelityOptions, Progress, Result, SelfTest, Spec, Surd};
 
 #[derive(Clone)]
@@ -117,6 +118,8 @@ impl<'a> Job<'a> {
     ) -> Result<Certified> {
         let form =
             tested.form.as_ref().map(|(form, _)| form).filter(|form| !tested.fitted && form.carries_proofs());
+        // A proof by patches is not renamed, but made for the form itself.
+        let form = form.filter(|form| !patches::are_used(&form.original, &self.options()));
         let solved = form.map_or(&tested.spec, |form| &form.original);
         let claimed = SelfTest::new(solved, &self.options()).and_then(|self_test| {
             let self_test = if tested.fitted { self_test.for_any_target() } else { self_test };

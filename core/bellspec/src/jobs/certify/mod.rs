@@ -5,6 +5,7 @@ mod files;
 mod groups;
 mod job;
 mod means;
+mod patches;
 mod request;
 mod result;
 mod target;

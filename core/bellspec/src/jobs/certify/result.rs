@@ -58,6 +58,9 @@ pub struct Certified {
     /// The bounds on each party's measurements, if they were asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub measurements: Vec<MeasuredParty>,
+    /// The bound of each patch of a graph state.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub patches: Vec<crate::PatchBound>,
     /// What the counts or the correlators give the inequality.
     #[serde(flatten)]
     pub observation: Option<Observation>,
@@ -246,6 +249,7 @@ impl Certified {
                 .flat_map(|own| own.parties())
                 .map(MeasuredParty::of)
                 .collect(),
+            patches: bound.patches(),
             claim: Some(claim),
             ..statistics
         }

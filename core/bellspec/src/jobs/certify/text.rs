@@ -27,6 +27,7 @@ impl fmt::Display for Certified {
                     .iter()
                     .flat_map(|claim| [claim.measurement_verdict(), columns(&claim.measurement_table(7))]),
             );
+            paragraphs.extend([self.verdict_of_patches(), columns(&self.short_table_of_patches())]);
             paragraphs.push(columns(&self.table_of_terms()));
         } else {
             paragraphs.extend([self.verdict_of_groups(), columns(&self.table_of_groups()), named(files)]);

@@ -4,13 +4,14 @@ mod ratio;
 mod visibility;
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use bellspec_data::edges::Edges;
 use serde::Serialize;
 
 pub use self::ratio::{AngleRatio, DesignCheck, DesignedForRatio};
 pub use self::visibility::DesignedForVisibility;
-use super::{Answer, Extracting, Solving};
+use super::{Answer, DataSource, Extracting, Solving};
 use crate::load::mistake_in;
 use crate::strategy::lanczos::dot;
 use crate::{
@@ -22,7 +23,8 @@ use crate::{
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct DesignRequest {
-    /// The state as a spec writes it, such as `w(4)` or `|000> + 2*|111>`.
+    /// The state as a spec writes it, such as `w(4)` or `|000> + 2*|111>`. For a graph state it may also be the
+    /// name of a file of edges, or their list, as in `[[0, 1], [1, 2]]`.
     pub state: String,
     /// The angle of every party's first measurement from Z toward X, such as `pi/4`. By default the best
     /// measurements are searched for.
@@ -63,6 +65,24 @@ impl DesignRequest {
             output: None,
             svg: None,
         }
+    }
+
+    fn state(&self, progress: &dyn Progress) -> Result<State> {
+        let mistake = match State::parse(&self.state) {
+            Ok(state) => return Ok(state),
+            Err(error) => mistake_in("the state", &self.state, error),
+        };
+        let (path, bare) = (Path::new(&self.state), self.state.replace(char::is_whitespace, ""));
+        let looks_like_file = !self.state.contains(['|', '(', '['])
+            && path.extension().is_some_and(|own| own.to_string_lossy().starts_with(char::is_alphabetic));
+        let source = match () {
+            () if path.is_file() || looks_like_file || self.state == "-" => DataSource::from(path),
+            () if bare.starts_with("[[") || bare.starts_with("[(") => DataSource::Text(self.state.clone()),
+            () => return Err(mistake),
+        };
+        let graph = source.read(progress, |bytes| Edges::read(bytes))?;
+        graph.warnings.iter().for_each(|warning| progress.warning(warning));
+        Ok(State::graph(graph.vertices, graph.edges.into_iter().map(|(from, to)| (Party(from), Party(to))))?)
     }
 
     fn options<'a>(&self, progress: &'a dyn Progress) -> Result<DesignOptions<'a>> {
@@ -108,8 +128,7 @@ pub enum Designed {
 /// [`Error::BadOption`] for options that do not fit together, and [`Error::File`] for a file that cannot be written.
 pub fn design(request: &DesignRequest, progress: &dyn Progress) -> Result<Answer<Designed>> {
     let answer = Answer::of(progress, |progress| {
-        let state =
-            State::parse(&request.state).map_err(|error| mistake_in("the state", &request.state, error))?;
+        let state = request.state(progress)?;
         let options = request.options(progress)?;
         Ok(match &request.visibility {
             None => Designed::ForRatio(for_ratio(request, &state, &options, progress)?.into()),

@@ -5,6 +5,7 @@ use nalgebra::{Rotation3, Vector3};
 use num_complex::Complex64;
 
 use super::{Axes, Compact, Graph, Structure, Symmetric};
+use crate::fidelity::patches;
 use crate::{Result, Spec, State};
 
 /// Observables that are closer than this to being equal or opposite span no plane.
@@ -23,6 +24,11 @@ impl Structure {
         if !spec.scenario().is_binary() || spec.state().is_some_and(|state| !state.is_qubits()) {
             return Ok(None);
         }
+        let worked_out = || {
+            patches::ideal_axes(spec)
+                .map(|all| all.into_iter().map(|own| own.into_iter().map(Into::into).collect()).collect())
+        };
+        let stated = stated.or_else(worked_out);
         if let (Some(target), Some(stated)) = (spec.state(), &stated) {
             let found = compact(target).map(|(state, flips)| Self { state, axes: flipped(stated, &flips) });
             return Ok(found.map(|found| (found, stated.clone())));

@@ -4,6 +4,7 @@
 //! at which it has X or Y, and the mean 0 otherwise.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use nalgebra::Vector3;
 
@@ -12,6 +13,9 @@ use crate::{Error, Expression, Party, Result};
 
 /// The most factors of one product that lie neither along Z nor in the XY plane.
 const MAX_TILTED: usize = 20;
+
+/// Parties are measured out in turn until their terms have had so many factors.
+const MOST_FACTORS: usize = 20_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Graph {
@@ -93,6 +97,47 @@ impl Graph {
             false if (ends_inside / 2 + ys / 2) % 2 == 1 => -product,
             false => product,
         }
+    }
+
+    /// The best value that was found for a strategy in which one party's qubit is measured along one axis whatever its
+    /// setting, and the others stay ideal. Its state is a product across that cut.
+    pub fn with_one_party_measured(&self, expression: &Expression, axes: &Axes) -> Result<f64> {
+        let mut holding = vec![Vec::new(); axes.len()];
+        let terms = expression.all_terms()?;
+        for (term, value) in &terms {
+            let held = term
+                .iter()
+                .enumerate()
+                .filter_map(|(party, letter)| Some((party, usize::from(letter.as_ref()?.setting.0))));
+            let factors: Rc<[_]> =
+                held.clone().map(|(party, setting)| (party, axes[party][setting])).collect();
+            held.for_each(|(party, setting)| holding[party].push((setting, value.to_f64(), factors.clone())));
+        }
+        let weight = |party: usize| holding[party].iter().map(|term| term.1.abs()).sum::<f64>();
+        let mut parties: Vec<_> =
+            (0..axes.len()).filter(|&party| !self.neighbours[party].is_empty()).collect();
+        parties.sort_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+        let (mut least_loss, mut work) = (f64::INFINITY, 0);
+        for party in parties {
+            work += holding[party].iter().map(|term| term.2.len()).sum::<usize>();
+            if work > MOST_FACTORS {
+                break;
+            }
+            for axis in [Vector3::x(), Vector3::y(), Vector3::z()] {
+                // For each setting: its ideal value, that of a constant answer, and that of the measured outcome.
+                let mut sums = vec![[0.0; 3]; axes[party].len()];
+                for (setting, value, factors) in &holding[party] {
+                    let others: Vec<_> = factors.iter().copied().filter(|own| own.0 != party).collect();
+                    let products = [factors.to_vec(), others.clone(), [others, vec![(party, axis)]].concat()];
+                    for (sum, product) in sums[*setting].iter_mut().zip(products) {
+                        *sum += value * self.mean(&product)?;
+                    }
+                }
+                least_loss =
+                    least_loss.min(sums.iter().map(|own| own[0] - own[1].abs().max(own[2].abs())).sum());
+            }
+        }
+        Ok(self.excess_of(expression, axes)? - least_loss)
     }
 
     pub fn is_connected(&self) -> bool {
