@@ -139,6 +139,8 @@ class _Line:
                 return os.fsdecode(value)
             self._data = keyword.name, _data.contents(value, keyword.name)
             return self._keep(self._data[1])
+        if keyword.name == "state" and _is_edges(value):
+            return json.dumps([[int(vertex) for vertex in edge] for edge in value])
         if keyword.name == "state" and not isinstance(value, str | os.PathLike):
             from ._arrays import state_text
 
@@ -181,6 +183,16 @@ def _scalar(keyword: Keyword, value: Any) -> str:
         return str(int(value))
     # A float means its shortest digits, which are those that were typed.
     return str(value)
+
+
+def _is_edges(value: object) -> bool:
+    def is_edge(item: object) -> bool:
+        return (
+            isinstance(item, list | tuple)
+            and [isinstance(end, numbers.Integral) for end in item] == [True] * 2
+        )
+
+    return isinstance(value, list | tuple) and bool(value) and all(map(is_edge, value))
 
 
 def _is_bool(value: object) -> bool:

@@ -44,7 +44,8 @@ def bounds(*spec: object, **keywords: Any) -> Bounds:
 def design(*state: object, **keywords: Any) -> Design:
     """Design a Bell inequality for a state of qubits.
 
-    `state` is text such as `"w(3)"`, or a vector in which party A is the most significant digit.
+    `state` is text such as `"w(3)"`, or a vector in which party A is the most significant digit. For a
+    graph state it may be a list of edges, as in `[(0, 1), (1, 2)]`, or a file of them.
 
     >>> found = design([0, 1, 1, 0, 1, 0, 0, 0], angle="pi/4")
     >>> found.violation, found.spec.parties

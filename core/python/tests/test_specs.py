@@ -127,6 +127,11 @@ def test_measurements_come_back() -> None:
         Spec(CHSH, measurements=[[X, Y], [X, 2 * Z]])
 
 
+def test_a_list_of_edges_is_a_graph_state() -> None:
+    edges = [(0, 1), (1, 2), (1, 3), (3, 4), (4, 5), (5, 6)]
+    assert bellspec.design(edges).spec == bellspec.design("graph(A-B-C, B-D-E-F-G)").spec
+
+
 def test_a_design_serves_as_a_spec_and_a_claim_does_not() -> None:
     found = bellspec.design("w(3)", angle="pi/4")
     assert isinstance(found.spec, Spec) and found.spec == found.to_dict()["spec"]
