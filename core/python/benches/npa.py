@@ -18,7 +18,7 @@ from typing import Any
 
 import bellspec
 
-PROBLEMS = [("chsh", 1), ("i3322", 3), ("mermin3", 2), ("mermin5", 3)]
+PROBLEMS = [("chsh", 1), ("i3322", 3), ("mermin3", 2), ("mermin4", 2)]
 # These pass through CVXPY, with the tolerances at which they agree with the others.
 CVXPY_SOLVERS: dict[str, dict[str, Any]] = {
     "SCS": {"solver": "SCS", "eps": 1e-6},
@@ -30,7 +30,7 @@ SOLVERS = ["CSDP", "SDPA", *CVXPY_SOLVERS]
 OURS = ["NPA bound", "all bounds"]
 AGREEMENT = 2e-6
 # A contender is repeated for this long, and is given up if its first run takes longer than the limit.
-REPEAT_SECONDS, MOST_RUNS, LIMIT_SECONDS = 2.0, 15, 30
+REPEAT_SECONDS, MOST_RUNS, LIMIT_SECONDS = 2.0, 15, 60
 
 
 def with_bellspec(text: str, level: int, contender: str) -> tuple[float, float]:
@@ -149,6 +149,7 @@ def main() -> None:
             else:
                 cells.append(duration(found[0]))
                 agreeing.append((found, solver))
+        assert agreeing, f"no solver gives the bound: {cells}"
         (seconds, building, _), solver = min(agreeing)
         row = [name, str(level), f"{ours[2]:.7f}", duration(ours[0]), duration(whole[0])]
         summary.append(

@@ -131,7 +131,8 @@ def test_correlators_keep_their_digits(means: object) -> None:
 
 def test_a_bare_array_of_means_needs_its_axes() -> None:
     probabilities = ARRAY / 1000
-    written = "".join(f"P(A{x + 1}={a}, B{y + 1}={b}) = {count / 1000}\n" for x, y, a, b, count in ROWS)
+    rows = sorted(ROWS, key=lambda row: row[2:4])
+    written = "".join(f"P(A{x + 1}={a}, B{y + 1}={b}) = {count / 1000}\n" for x, y, a, b, count in rows)
     found = bellspec.classify(correlators=probabilities.transpose(2, 3, 0, 1), axes="a,b,x,y")
     assert found.inequality and found == bellspec.classify(correlators=written)
     means = {"A1*B1": 0.9, "A2*B1": 0.8, "A1*B2": 0.7, "A2*B2": -0.6, "A1*B3": 0.1}

@@ -1,6 +1,6 @@
 """From a circuit to a claim, on a simulator with depolarising noise whose true fidelity is worked out apart."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -146,15 +146,17 @@ def bell_value(spec: Any, result: Any) -> float:
 
 def test_an_asymmetric_target_fails_in_the_reversed_bit_order() -> None:
     # Read from its other end, this tree is another graph.
-    spec, tree = bellspec.design("graph(A-B, B-C, B-D, D-E)"), QuantumCircuit(5)
-    tree.h(range(5))
-    tree.cz([0, 1, 1, 3], [1, 2, 3, 4])
+    spec, tree = bellspec.design("graph(A-B-C, B-D-E-F-G)"), QuantumCircuit(7)
+    tree.h(range(7))
+    tree.cz([0, 1, 1, 3, 4, 5], [1, 2, 3, 4, 5, 6])
     tests = circuits(spec, tree)
     result = simulator(0.002).run(tests, shots=20_000).result()
-    check(certify(spec, result, effort=0), 0.7, dense_fidelity(tree, 0.002))
+    check(certify(spec, result, extraction="patches"), 0.7, stabiliser_fidelity(tree, 0.002))
     counts = {test.metadata["settings"]: result.get_counts(test) for test in tests}
-    assert bellspec.certify(spec, data=counts, bit_order="right-to-left", effort=0).trivial is False
-    assert bellspec.certify(spec, data=counts, bit_order="left-to-right", effort=0).trivial
+    assert (
+        bellspec.certify(spec, data=counts, bit_order="right-to-left", extraction="patches").trivial is False
+    )
+    assert bellspec.certify(spec, data=counts, bit_order="left-to-right", extraction="patches").trivial
 
 
 def test_rotations_to_any_axis_are_applied(lopsided: tuple[bellspec.Spec, QuantumCircuit]) -> None:
@@ -239,7 +241,7 @@ def test_what_would_spoil_a_claim_is_refused() -> None:
     tests, measured = circuits("mermin3", ghz(3)), ghz(3).measure_all(inplace=False)
     draws = [run(circuits("mermin(8)", ghz(8), lists=5, seed=seed)) for seed in (1, 2)]
     result = run(tests)
-    for words, call in {
+    calls: dict[str, Callable[[], object]] = {
         "destroys the state": lambda: circuits("mermin3", measured),
         "measurements already": lambda: circuits("mermin3", tests[0]),
         "name theirs with `qubits`": lambda: circuits("mermin3", ghz(4)),
@@ -252,6 +254,7 @@ def test_what_would_spoil_a_claim_is_refused() -> None:
         "`assume` is settled": lambda: certify("mermin3", result, assume="memory"),
         "`seed` is settled": lambda: certify("mermin(8)", draws[0], seed=2),
         "different draws": lambda: certify("mermin(8)", draws),
-    }.items():
+    }
+    for words, call in calls.items():
         with pytest.raises(bellspec.InputError, match=words):
             call()
