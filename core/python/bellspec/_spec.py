@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # A formula of more characters is not shown.
 _LONGEST_FORMULA = 3000
 # With more parties, the symmetric notation is tried first.
-_MOST_WRITTEN_OUT = 4
+_MOST_WRITTEN_OUT = 6
 
 
 class Spec(str, Input):
