@@ -173,6 +173,16 @@ fn add_rows(lines: &[(u64, String)], edges: &mut Vec<Edge>, warnings: &mut Vec<S
         words.len() >= 2 && words[..2].iter().all(is_vertex)
     };
     let Some((first, _)) = rows().find(|(_, line)| starts_data(line)) else { return Ok(()) };
+    for (number, line) in rows().take_while(|(number, _)| *number < first) {
+        // A title may hold a number, but a cell that is a number belongs to a damaged edge.
+        let cells: Vec<_> = line.split([',', ';', '\t', '|']).map(cleaned).collect();
+        if cells.len() > 1 && cells.iter().take(2).any(|cell| is_plain(cell) && is_numbered(cell)) {
+            return Err(no_pair(line).at_line(number));
+        }
+        if words(line).len() <= 3 && words(line).iter().any(|word| is_plain(word) && is_numbered(word)) {
+            warnings.push(format!("line {number} is no edge, and was passed over: {}", quoted(line.trim())));
+        }
+    }
     let header =
         lines.iter().take_while(|(number, _)| *number < first).last().map(|(_, line)| commented(line));
     let mut has_more = false;
@@ -191,13 +201,7 @@ fn add_rows(lines: &[(u64, String)], edges: &mut Vec<Edge>, warnings: &mut Vec<S
             }
             Some(first) => &words[first..first + 2],
             None if words.len() > 2 && Vertex::parse(&words[2]).is_none() => &words[..2],
-            None => {
-                let problem = format!(
-                    "{} is not a pair of vertices: write one edge in each row, or name the columns `source` and `target`",
-                    quoted(line.trim())
-                );
-                return Err(Error::malformed(problem).at_line(number));
-            }
+            None => return Err(no_pair(line).at_line(number)),
         };
         has_more |= pairs.len() < words.len();
         let vertex = |word: &String| Vertex::parse(word).ok_or_else(|| no_vertex(word).at_line(number));
@@ -241,6 +245,13 @@ fn words(text: &str) -> Vec<String> {
     }
     words.retain(|word| word.contains(char::is_alphanumeric));
     words
+}
+
+fn no_pair(line: &str) -> Error {
+    Error::malformed(format!(
+        "{} is not a pair of vertices: write one edge in each row, or name the columns `source` and `target`",
+        quoted(line.trim())
+    ))
 }
 
 fn no_vertex(text: &str) -> Error {

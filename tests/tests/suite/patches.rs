@@ -332,6 +332,7 @@ fn edges_are_read_as_people_write_them() {
     for (text, reason) in [
         ("0 1\n2 2\n", "line 2"),
         ("0 1 2\n", "not a pair"),
+        ("from,to\nNaN,1\n1,2\n", "line 2"),
         ("0 1\nB C\n", "names"),
         ("0 1\n1 -2\n", "no vertex"),
         ("\n", "no edge"),
