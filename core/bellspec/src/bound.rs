@@ -183,7 +183,8 @@ pub(crate) fn decimal(value: f64) -> Surd {
 /// does not. The last bits of a float are noise, and do not turn 1/2 into 0.5000001.
 pub(crate) fn rounded_up(fidelity: f64, decimals: usize) -> f64 {
     let scale = 10f64.powi(decimals as i32);
-    ((fidelity - 1e-13) * scale).ceil() / scale
+    // Adding 0 turns −0 into 0.
+    ((fidelity - 1e-13) * scale).ceil() / scale + 0.0
 }
 
 #[cfg(test)]

@@ -193,3 +193,17 @@ fn patch_bounds_never_pass_explicit_strategies() {
         }
     }
 }
+
+/// The last three vertices of the line have guarded patches, and the other graph has Mermin's terms for three neighbours.
+#[test]
+fn guarded_patches_and_larger_cells_never_pass_them_either() {
+    let mut random = ChaCha8Rng::seed_from_u64(18);
+    let mermin = "inequality: A1*B1*C1*D1 + A2*(B2*C1*D1 + B1*C2*D1 + B1*C1*D2*E1) - A1*(B2*C2*D1 + B2*C1*D2*E1 + B1*C2*D2*E1)
+        - A2*B2*C2*D2*E1 + D1*E2*F1 + E1*F2; state: graph(B-A-C, A-D-E-F); measurements: A: [X, Y], E: [Z, X], F: [Z, X], rest: [Z, Y];";
+    for (spec, steps) in
+        [(baccari(&State::cluster(7).unwrap(), &[0], |_| 1), 12), (Spec::parse(mermin).unwrap(), 20)]
+    {
+        let margin = margin(&disguised(&spec, true, &mut random), steps, &mut random);
+        assert!((-1e-9..1e-4).contains(&margin), "{margin} for\n{}", spec.to_source());
+    }
+}

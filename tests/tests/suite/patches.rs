@@ -15,6 +15,8 @@ use serde_json::{Value, json};
 /// Never regenerate this file: every later release must still accept it.
 const STORED: &str = include_str!("../../certificates/version-2-patches.json");
 
+type Forgery<'a> = &'a dyn Fn(&mut Value);
+
 pub fn by_patches() -> FidelityOptions<'static> {
     FidelityOptions::default().extraction(ExtractionChoice::Patches)
 }
@@ -237,7 +239,7 @@ fn a_bad_qubit_shows_in_its_patch_where_the_whole_bound_is_trivial() {
 #[test]
 fn forged_patches_are_refused() {
     let genuine: Value = serde_json::from_str(STORED).unwrap();
-    let refusal = |forge: &dyn Fn(&mut Value)| {
+    let refusal = |forge: Forgery| {
         let mut file = genuine.clone();
         forge(&mut file["claim"]["patches"]);
         Certificate::from_json(&file.to_string())
@@ -253,7 +255,7 @@ fn forged_patches_are_refused() {
     // The line is A to F, and A is turned. The cell comes first, then the patch of C, and D guards that of F.
     let last = patches.iter().position(|patch| patch["parties"] == json!([3, 4, 5])).unwrap();
     let (cell, beside, guarded) = (kind_of(&patches[0]), kind_of(&patches[1]), kind_of(&patches[last]));
-    let forgeries: [(&str, &dyn Fn(&mut Value)); 19] = [
+    let forgeries: [(&str, Forgery); 19] = [
         ("disagree on the channel of party C", &|own| {
             own["kinds"][guarded]["qubits"][0] = own["kinds"][cell]["qubits"][1].clone()
         }),

@@ -100,7 +100,10 @@ impl Curve {
         };
         progress.stage("building the relaxation", None);
         let quick = SelfTest::new(spec, &quick.progress(&quiet))?;
-        let (ideal, span) = (quick.ideal(), Span::new(spec, quick.ideal(), options)?);
+        let (ideal, mut span) = (quick.ideal(), Span::new(spec, quick.ideal(), options)?);
+        if quick.has_patches() && !ideal.is_written_out() && options.from.is_none() {
+            span.narrow_to(&quick.bound(&span.ideal)?, &options.through);
+        }
         let values = span.evenly(options.points);
         let mut trace = Trace::new(&quick, &span, &[&options.through[..], &values].concat(), progress)?;
 

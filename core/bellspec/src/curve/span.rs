@@ -6,7 +6,7 @@
 use super::CurveOptions;
 use crate::bound::{Side, float_toward, significant};
 use crate::local::best_local_model;
-use crate::{Error, Ideal, Result, Rounding, Spec, Surd};
+use crate::{Error, FidelityBound, Ideal, Result, Rounding, Spec, Surd};
 
 /// The significant digits of the excess of a Bell value that the curve chooses itself.
 const DIGITS: i32 = 11;
@@ -65,6 +65,20 @@ impl Span {
         let reach = float_toward(&spec.expression().reach(), Rounding::Down);
         let toward_violation = sense.toward_violation();
         Ok(Self { sign, toward_violation, constant, from, to, local, weakest, ideal, reach, constant_digits })
+    }
+
+    /// Starts a little before a line rises above 0, or at the weakest of some values that must be shown. The line of
+    /// a large graph state does so only in the last few percent of the range.
+    pub fn narrow_to(&mut self, line: &FidelityBound, shown: &[Surd]) {
+        let top = self.excess(&self.ideal);
+        let width = (1.25 * line.line().0.recip()).abs();
+        let start =
+            shown.iter().map(|value| self.sign * self.excess(value)).fold(self.sign * top - width, f64::min);
+        let range = [&self.from, &self.to].map(|end| self.sign * self.excess(end));
+        if range[0] < start && start < range[1] {
+            self.from =
+                self.value_near(self.sign * start, Rounding::Down).unwrap_or_else(|| self.from.clone());
+        }
     }
 
     pub fn excess(&self, value: &Surd) -> f64 {

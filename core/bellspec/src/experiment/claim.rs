@@ -195,9 +195,10 @@ impl Claim {
             ),
             Some(evidence) if trivial => {
                 return format!(
-                    "At {}, this experiment certifies nothing beyond the trivial fidelity,\n\
+                    "At {}, this experiment certifies nothing{} beyond the trivial fidelity,\n\
                      which a product state has: {:.decimals$} (numerical). {}",
                     evidence.confidence_level(),
+                    if self.bound.regions.is_some() { " about the whole state" } else { "" },
                     ideal.trivial_fidelity(),
                     evidence.violation()
                 );

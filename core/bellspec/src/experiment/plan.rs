@@ -80,7 +80,7 @@ impl Plan {
     /// [`Error::Invalid`] if an option is out of range, if the source is too noisy for any number of trials,
     /// or if it breaks a side constraint of the spec. Otherwise as for [`SelfTest::bound`].
     pub fn new(spec: &Spec, self_test: &SelfTest, fidelity: f64, options: &PlanOptions) -> Result<Self> {
-        let risk = risk(options.confidence)?;
+        let risk = risk(options.confidence)? / if self_test.has_patches() { 2.0 } else { 1.0 };
         let trivial = self_test.ideal().trivial_fidelity();
         if !(trivial - 1e-12..1.0).contains(&fidelity) {
             return Err(Error::Invalid(format!(

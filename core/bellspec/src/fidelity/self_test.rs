@@ -95,6 +95,11 @@ impl<'a> SelfTest<'a> {
         self.maximum.range()
     }
 
+    /// Whether the target is bounded patch by patch too, which takes half of an experiment's error probability.
+    pub(crate) fn has_patches(&self) -> bool {
+        self.rule.as_ref().is_some_and(|rule| rule.regions().is_some())
+    }
+
     /// The spec, as it was given.
     pub fn spec(&self) -> &Spec {
         &self.spec

@@ -17,7 +17,8 @@ pub(super) fn check_size(spec: &Spec) -> Result<()> {
         ..=MAX_SYMMETRIC_QUBITS if spec.state().and_then(State::dicke_amplitudes).is_some() => Ok(()),
         qubits => Err(Error::TooLarge(format!(
             "the target has {qubits} qubits, and the limit for a fidelity is {MAX_QUBITS}, or {MAX_SYMMETRIC_QUBITS} \
-             if no exchange of parties changes the target"
+             if no exchange of parties changes the target. That is for one program about the whole state, which the \
+             extraction `best` does without for GHZ states and graph states"
         ))),
     }
 }

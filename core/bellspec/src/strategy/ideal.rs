@@ -74,7 +74,8 @@ impl Ideal {
             return Self::of(spec).map_err(|error| match error {
                 Error::TooLarge(reason) if parties > Self::MAX_QUBITS => Error::TooLarge(format!(
                     "{reason}. A larger one must be a symmetric state or a graph state, and the spec must state both it \
-                     and the measurements, unless the inequality is of Mermin's kind"
+                     and the measurements. An inequality of Mermin's kind needs neither, and one that splits into \
+                     patches needs only the state"
                 )),
                 other => other,
             });

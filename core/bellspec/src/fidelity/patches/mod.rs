@@ -24,7 +24,7 @@ mod terms;
 
 use std::sync::Arc;
 
-use bellspec_exact::certificate::{Certificate, Claim, MAX_QUBITS, Number, Patch, PatchClaim};
+use bellspec_exact::certificate::{Certificate, Claim, Number, Patch, PatchClaim};
 
 pub(crate) use self::balance::Offer;
 pub(crate) use self::cells::{Cells, Role, Test};
@@ -36,6 +36,7 @@ pub(crate) use self::regions::Regions;
 use super::maximum::Admitted;
 use super::result::Line;
 use super::rule::{Proof, Rule};
+use super::target::check_size;
 use super::{ExtractionChoice, FidelityOptions};
 use crate::bound::{decimal, shortened, significant};
 use crate::program::SolveOptions;
@@ -82,7 +83,7 @@ impl Patches {
     /// they were asked for, the reason is an error.
     pub fn for_spec(spec: &Spec, options: &FidelityOptions) -> Result<Option<Self>> {
         let is_large_graph =
-            spec.state().is_some_and(|state| state.edges().is_some() && state.qubits() > MAX_QUBITS);
+            spec.state().is_some_and(|state| state.edges().is_some()) && check_size(spec).is_err();
         let are_needed = options.extraction == ExtractionChoice::Patches
             || (is_large_graph && options.extraction == ExtractionChoice::Best);
         match (are_needed || are_used(spec, options)).then(|| Self::new(spec, options)) {
@@ -93,9 +94,7 @@ impl Patches {
 
     fn new(spec: &Spec, options: &FidelityOptions) -> Result<Self> {
         let reading = Reading::of(spec).map_err(|reason| {
-            Error::Unsupported(format!(
-                "the inequality does not split into patches, which a graph state of more than {MAX_QUBITS} qubits needs: {reason}"
-            ))
+            Error::Unsupported(format!("the inequality does not split into patches: {reason}"))
         })?;
         let Reading { cells, tests, weights, .. } = &reading;
         let mut placer = Placer::new(cells, tests, Kinds::new(options.settings));

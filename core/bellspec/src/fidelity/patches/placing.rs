@@ -19,7 +19,7 @@ use crate::{Error, Result, Surd};
 const MOST_LEAVES: usize = 4;
 
 /// The most neighbours in a patch of Mermin's terms for which the longer channel is worth its time.
-const MOST_CUBIC_LEAVES: usize = 3;
+const MOST_CUBIC_LEAVES: usize = 2;
 
 /// The most paths that a vertex is bounded along.
 const MOST_PATHS: usize = 4;
