@@ -52,6 +52,7 @@ pub(super) fn read(table: Table, layout: &Layout, options: &Options) -> Result<T
         last_count: None,
         counts_step_by_one: true,
         first_rounded: None,
+        first_row: Vec::new(),
         skipped: Default::default(),
     };
     let (mut unfinished, mut began) = (String::new(), 0);
@@ -100,6 +101,7 @@ struct RowReader<'a> {
     counts_step_by_one: bool,
     /// The first line with a count such as `1.23E+05`.
     first_rounded: Option<u64>,
+    first_row: Vec<String>,
     /// For each kind of [`Aside`], the number of lines and the first of them.
     skipped: [(u64, u64); 5],
 }
@@ -144,6 +146,9 @@ impl RowReader<'_> {
         };
         let any_cell = |column: usize| cells.get(column).map_or("", |cell| &line[cell.clone()]);
         let Some(group) = self.runs.group(any_cell)? else { return Ok(true) };
+        if self.rows == 0 {
+            self.first_row = table::cells_of(line, self.layout.separator);
+        }
         self.rows += 1;
         self.key.set_settings(group, columns.settings.iter().map(cell));
         self.runs.observe(any_cell, self.key.bytes());
@@ -211,6 +216,16 @@ impl RowReader<'_> {
         // A count under an unknown name must not turn a table of counts into a short log.
         let mut ignored = columns.ignored();
         ignored.retain(|name| !NOT_COUNTS.iter().any(|known| name.eq_ignore_ascii_case(known)));
+        // Wide rows do not repeat in a log either, so there only a number can be a count or a probability.
+        let cell = |column: usize| self.first_row.get(column).map_or("", String::as_str);
+        let is_wide =
+            columns.outcomes.iter().map(|&column| cell(column).len()).max().max(Some(columns.outcomes.len()))
+                > Some(MOST_REPEATING);
+        let has_number = |name: &&str| {
+            let column = columns.names.iter().position(|own| own == name);
+            column.is_some_and(|column| cell(column).starts_with(|first: char| first.is_ascii_digit()))
+        };
+        ignored.retain(|name| !is_wide || has_number(name));
         let named_alike = |name: &&str| name.to_lowercase().replace("counter", "").contains("count");
         if is_log && self.rows == self.tally.distinct() && ignored.iter().any(|name| is_probability(name)) {
             return Err(Error::malformed(PROBABILITIES));
@@ -272,16 +287,14 @@ impl RowReader<'_> {
             format!("the count at line {line} has too few digits to be exact: has a spreadsheet rounded it?")
         }));
         let repeats = self.tally.additions > self.tally.distinct();
-        let rows = self.tally.into_rows();
-        let parties = rows.first().map_or(0, |row| row.outcomes.only().map_or(row.outcomes.len(), str::len));
-        if is_log && !repeats && parties <= MOST_REPEATING {
+        if is_log && !repeats && !is_wide {
             warnings.push(
                 "each row counts as one trial, and no row repeats: is a column of counts missing?".into(),
             );
         }
         let mut transcript = Transcript {
             warnings,
-            rows,
+            rows: self.tally.into_rows(),
             notes,
             unnamed_columns: self.layout.unnamed,
             is_table: true,

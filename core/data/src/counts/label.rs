@@ -10,7 +10,7 @@ use super::options::Order;
 use super::tally::{Cells, Row};
 use super::tokens::Tokens;
 use crate::table::with_primes;
-use crate::{Error, Result, number};
+use crate::{Result, number};
 
 /// A setting or an outcome in one spelling: `1.0`, `+1` and `TRUE` all give `1`. Accountants write −1
 /// as `(1)` or `1-`.
@@ -52,7 +52,7 @@ impl SettingTokens {
                 let label = row.settings.quoted();
                 let why =
                     format!("the label {label} does not give one setting to each of the {parties} parties");
-                return Err(Error::malformed(why).at_line(row.line));
+                return Err(row.settings.refusal(why).at_line(row.line));
             }
             if label.is_some() && order == Order::RightToLeft {
                 pieces.reverse();

@@ -48,7 +48,7 @@ impl Outcomes {
             && let Some(row) = rows.iter().find(|row| digits(&row.outcomes).is_none())
         {
             let why = format!("{} is not a bit string", row.outcomes.quoted());
-            return Err(Error::malformed(why).at_line(row.line));
+            return Err(row.outcomes.refusal(why).at_line(row.line));
         }
         let mut tokens = Tokens::new(parties, if form == Form::Columns { rows.len() } else { 0 });
         for (place, row) in rows.iter().enumerate() {
@@ -207,5 +207,5 @@ fn split_outcomes(cell: &str) -> Vec<&str> {
 
 fn wrong_width(row: &Row, length: usize, why: &str) -> Error {
     let why = format!("the outcomes {} have the wrong length, {length}: {why}", row.outcomes.quoted());
-    Error::malformed(why).at_line(row.line)
+    row.outcomes.refusal(why).at_line(row.line)
 }

@@ -78,6 +78,15 @@ impl Cells {
         (self.len == 1).then_some(&self.text)
     }
 
+    /// The error for cells that are faulty for this reason. It says if they look like a word that became a number.
+    pub fn refusal(&self, why: String) -> Error {
+        let is_numeric = |byte: u8| byte.is_ascii_digit() || b".,Ee+".contains(&byte);
+        let is_number = self.text.bytes().all(is_numeric)
+            && (self.text.to_uppercase().contains("E+") || self.text.ends_with(".0"));
+        let advice = ". A program may have taken it for a number, and rounded it: keep such a column as text";
+        Error::malformed(why + if is_number { advice } else { "" })
+    }
+
     /// The cells in quotes, for a message.
     pub fn quoted(&self) -> String {
         crate::error::quoted(&self.text.replace(char::from(CELL_END), ","))

@@ -76,7 +76,7 @@ fn every_form_gives_the_same_counts() {
         table("settings,outcomes,count", |(x, a)| {
             format!("{},{},1", word(x, ["1", "2"], ""), word(a, ["+", "-"], ""))
         }),
-        table("basis;bitstring", |(x, a)| format!("{};{}", word(x, ["X", "Y"], ""), bits(a))),
+        table("basis;bitstring;operator", |(x, a)| format!("{};{};Ann", word(x, ["X", "Y"], ""), bits(a))),
         table("setting,outcome,count", |(x, a)| format!("{},0x{},1", bits(x), in_base(16, a))),
         table(&format!("{},{}", names("x"), names("a")), |(x, a)| {
             format!("{},{}", word(x, ["0", "1"], ","), word(a, ["+1", "-1"], ","))
@@ -109,10 +109,11 @@ fn every_form_gives_the_same_counts() {
 }
 
 #[test]
-fn a_string_that_lost_a_bit_is_refused_at_its_line() {
+fn a_string_that_lost_bits_is_refused_at_its_line() {
     let file = table("settings,outcomes", |(x, a)| {
         format!("{},{}", word(x, ["1", "2"], ""), word(a, ["0", "1"], ""))
     });
     super::assert_refused(&file[..file.len() - 2], &super::plain(), "line 13");
     super::assert_refused(&file[..file.len() - 2], &super::plain(), "wrong length, 129");
+    super::assert_refused(file + &"1".repeat(PARTIES) + ",1.01E+129", &super::plain(), "as text");
 }
