@@ -121,6 +121,18 @@ fn lists_that_are_no_random_draw_are_refused() {
     assert!(checked.assumptions[0].contains("seed 7") && stated.assumptions[0].contains("no seed"));
 }
 
+#[test]
+fn a_list_that_was_dropped_from_many_trials_is_missed() {
+    let spec = load_spec("mermin(8)").unwrap();
+    let (all, mut kept) =
+        (simulated(&spec, &Ideal::of(&spec).unwrap(), 12_800, None, 1), Counts::new(spec.scenario()));
+    let dropped = [0, 1, 0, 1, 0, 1, 0, 1].map(Setting);
+    for (list, outcomes, count) in all.counts().iter().filter(|(list, ..)| *list != dropped) {
+        kept.add(list, outcomes, count).unwrap();
+    }
+    assert!(refusal(&spec, &kept, &assuming(Assumption::Random)).contains("some list is missing"));
+}
+
 /// Laboratories keep data that were taken at the lists of a seed.
 #[test]
 fn a_seed_keeps_its_lists() {
@@ -141,7 +153,7 @@ fn the_bound_covers_a_device_that_is_good_at_only_some_lists() {
     for (parties, good, bad, shots) in
         [(20, 1.0, 0.0, 50), (6, 1.0, 0.0, 50), (6, 0.9, 0.5, 2), (20, 0.9, 0.5, 0)]
     {
-        let spec = load_spec(&format!("mermin({parties})")).unwrap();
+        let spec = load_spec(format!("mermin({parties})")).unwrap();
         let (ideal, top) = (Ideal::of_any_size(&spec).unwrap(), 2f64.powi(parties - 1));
         let (truth, mut failures, mut slack) = (2.0 * (15.0 * good + bad) / 16.0 - 1.0, 0, 0.0);
         for seed in 0..RUNS {

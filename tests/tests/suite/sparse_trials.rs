@@ -61,7 +61,7 @@ fn a_line_needs_four_lists_and_its_bad_qubit_shows_in_one_cell() {
     let evidence = Evidence::from_counts(&spec, simulation.counts(), &AnalysisOptions::default()).unwrap();
     let error = evidence.error.unwrap();
     assert!((evidence.value - truth).abs() < 4.0 * error && evidence.warnings.is_empty());
-    assert!((2.3..5.5).contains(&((evidence.value - evidence.bound.to_f64()) / error)));
+    assert!((2.3..4.5).contains(&((evidence.value - evidence.bound.to_f64()) / error)));
     for (place, part) in evidence.of_parts(&cells(&spec), simulation.counts()).unwrap().iter().enumerate() {
         let truth = if place == 16 { 0.7 * CELL } else { CELL };
         assert!((0.0..9.0 * part.error).contains(&(truth - part.bound.to_f64())), "{place}: {part:?}");
@@ -71,7 +71,7 @@ fn a_line_needs_four_lists_and_its_bad_qubit_shows_in_one_cell() {
 /// White noise spoils all the terms of a trial at once, so that a short run may well show too small a variance.
 #[test]
 fn the_bounds_on_the_whole_and_on_all_parts_cover_the_truth() {
-    let spec = line(24);
+    let spec = line(36);
     let (ideal, cells) = (Ideal::of_any_size(&spec).unwrap(), cells(&spec));
     let (mut options, mut analysis) = (SimulationOptions::default(), AnalysisOptions::default());
     (options.trials, options.visibility, analysis.confidence) = (200, 0.98, 0.5);
@@ -81,7 +81,7 @@ fn the_bounds_on_the_whole_and_on_all_parts_cover_the_truth() {
         let simulation = Simulation::new(&spec, &ideal, &options).unwrap();
         let evidence = Evidence::from_counts(&spec, simulation.counts(), &analysis).unwrap();
         let parts = evidence.of_parts(&cells, simulation.counts()).unwrap();
-        failures[0] += u32::from(evidence.bound.to_f64() > 8.0 * 0.98 * CELL);
+        failures[0] += u32::from(evidence.bound.to_f64() > 12.0 * 0.98 * CELL);
         failures[1] += u32::from(parts.iter().any(|part| part.bound.to_f64() > 0.98 * CELL));
     }
     assert!(failures.iter().all(|&failures| failures <= 50), "{failures:?}");

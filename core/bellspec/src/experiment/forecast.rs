@@ -75,8 +75,10 @@ pub(super) fn trials_at_each(scored: &Scored, aim: Aim) -> Option<u64> {
     }
     least(Counts::MAX_TRIALS / lists, |each| {
         let model = LossModel::new(scored, (each * lists) as f64, aim.assumption);
-        let mut losses = model.losses(scored, |_| each as f64);
-        losses.total += aim.deviations() * (variance / each as f64).sqrt();
+        let losses = model.raised(
+            model.losses(scored, |_| each as f64),
+            aim.deviations() * (variance / each as f64).sqrt(),
+        );
         model.excludes(losses, scored.best - scored.margin - aim.value, aim.risk)
     })
 }

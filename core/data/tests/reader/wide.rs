@@ -14,7 +14,10 @@ fn trials() -> Vec<Trial> {
         (0..PARTIES).map(move |party| ((party * party * 7 + seed * party * 3 + seed) / 5 % 2) as u8)
     };
     let shot = |shot: usize| {
-        (0..).zip(bits(shot)).map(|(party, bit)| bit * u8::from(shot % 4 > 0 || party > 40)).collect()
+        (0..)
+            .zip(bits(shot))
+            .map(|(party, bit)| bit * u8::from(!shot.is_multiple_of(4) || party > 40))
+            .collect()
     };
     let list = |list: usize| {
         if list < 2 { bits(99).map(|bit| bit ^ list as u8).collect() } else { bits(98).collect() }

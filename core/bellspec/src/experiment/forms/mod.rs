@@ -17,9 +17,10 @@ use bellspec_exact::Operator;
 use self::means::FileMeans;
 use self::relabelling::{Relabelling, place_among};
 use self::search::best_form;
+use super::statistics::terms_of;
 use super::{AnalysisOptions, Counts};
 use crate::strategy::used_settings;
-use crate::{FidelityBound, Ideal, Progress, Result, Scenario, Setting, Spec};
+use crate::{Error, FidelityBound, Ideal, Progress, Result, Scenario, Setting, Spec};
 
 /// The inequalities to choose from.
 #[derive(Clone, Copy)]
@@ -87,6 +88,13 @@ impl Forms {
 
     /// Searches counts.
     pub fn in_counts(among: Among, counts: &Counts, progress: &dyn Progress) -> Result<Self> {
+        if let Among::FormsOf(spec, _) = among
+            && let Err(Error::Invalid(why)) = terms_of(spec.expression(), counts.histograms().len() as f64)
+        {
+            return Err(Error::Invalid(format!(
+                "{why}. For a sample of them, the spec is tested as it stands"
+            )));
+        }
         let mean = |product: &[Operator]| super::observed::mean_of(product, counts);
         Self::find(among, counts.scenario(), &mean, progress)
     }

@@ -71,9 +71,7 @@ impl Design {
 
     fn drawn(assumption: Assumption, sizes: &Weights, weights: Weights, how: &str) -> Result<Self> {
         if let Some(name) = homogeneity::first_impossible(sizes, &weights) {
-            return Err(Error::Invalid(format!(
-                "the data have the settings {name}, to which the option `probabilities` gives no chance"
-            )));
+            return Err(no_chance(&name));
         }
         let chance = homogeneity::chance_of_sizes(sizes, &weights);
         let doubt = |how_they_fit: &str| {
@@ -94,6 +92,13 @@ impl Design {
         };
         Ok(Self { assumption, draw: Draw::Listed(weights), description: assumption.describe(how), warning })
     }
+}
+
+/// The error for trials at a list of settings that cannot be drawn.
+pub(super) fn no_chance(name: &str) -> Error {
+    Error::Invalid(format!(
+        "the data have the settings {name}, to which the option `probabilities` gives no chance"
+    ))
 }
 
 /// A marginal is shared among the lists of settings that could be drawn, so a list that is missing by

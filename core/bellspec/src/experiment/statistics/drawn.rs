@@ -7,13 +7,15 @@ use std::collections::BTreeMap;
 use bellspec_data::listed;
 
 use super::assumption::Chances;
-use super::design::{Design, Draw, FEWEST_TO_SHOW_LISTS, IMPOSSIBLE_SIZES, UNLIKELY_SIZES, has_marginals};
+use super::design::{
+    Design, Draw, FEWEST_TO_SHOW_LISTS, IMPOSSIBLE_SIZES, UNLIKELY_SIZES, has_marginals, no_chance,
+};
 use super::plausibility::{self, Doubt};
 use super::score::Weights;
 use super::{AnalysisOptions, Assumption, SettingDistribution};
-use crate::experiment::counts::settings_name;
+use crate::experiment::counts::{OTHER_SETTING, settings_name};
 use crate::experiment::sampling::{Sampling, not_sampled};
-use crate::{Error, Expression, Result};
+use crate::{Error, Expression, Result, Setting};
 
 /// Up to this many parties, a marginal is shared among lists of settings that all need trials.
 const MOST_LISTED_PARTIES: usize = 8;
@@ -71,6 +73,9 @@ impl Design {
         }
         if let Some(sampling) = sampling {
             return Self::of_sampling(sampling, sizes, assumption, HOW).map(Some);
+        }
+        if let Some(settings) = sizes.keys().find(|settings| settings.contains(&OTHER_SETTING)) {
+            return Err(no_chance(&settings_name(settings)));
         }
         let warning = judged(plausibility::of_parties(chances, sizes), HOW, AFRESH_ADVICE)?;
         let (draw, description) = (Draw::ByParty(chances.to_vec()), assumption.describe(HOW));
@@ -154,12 +159,7 @@ fn check_some_term(sampling: &Sampling, sizes: &Weights) -> Result<()> {
 }
 
 /// Every draw needs a trial, since leaving one out could hide a list at which the devices fail.
-fn check_sample(
-    draws: &BTreeMap<Vec<crate::Setting>, u64>,
-    sizes: &Weights,
-    seed: u64,
-    lists: usize,
-) -> Result<()> {
+fn check_sample(draws: &BTreeMap<Vec<Setting>, u64>, sizes: &Weights, seed: u64, lists: usize) -> Result<()> {
     let missing: Vec<_> = draws.keys().filter(|settings| !sizes.contains_key(*settings)).collect();
     if !missing.is_empty() {
         return Err(Error::Invalid(format!(

@@ -20,6 +20,9 @@ pub(in crate::experiment) struct LossModel {
     game: bool,
     /// Whether a trial can lose a part of its range, so that the variance may be far below the greatest.
     graded: bool,
+    /// Whether a loss is a mean of many terms or of many shots, so that its variance is surely far below the
+    /// greatest. A tail bound is then of no use, and the bet gets all the risk.
+    averaged: bool,
     /// For blocks whose trials can add different amounts: each amount, in units, and its trials.
     strata: Vec<(f64, f64)>,
 }
@@ -54,12 +57,32 @@ impl LossModel {
         if strata.len() == 1 || assumption != Assumption::Blocks {
             strata.clear();
         }
-        Self { assumption, trials, unit, game, graded, strata }
+        let averaged = scored.blocks.iter().any(|block| block.has_many_terms);
+        Self { assumption, trials, unit, game, graded, averaged, strata }
     }
 
     /// The model of so many random draws, whose losses lie between 0 and `range`, and are averaged.
     pub fn of_draws(trials: f64, range: f64, game: bool, graded: bool, assumption: Assumption) -> Self {
-        Self { assumption, trials, unit: range / trials, game, graded, strata: Vec::new() }
+        Self {
+            assumption,
+            trials,
+            unit: range / trials,
+            game,
+            graded,
+            averaged: assumption == Assumption::Sampled,
+            strata: Vec::new(),
+        }
+    }
+
+    /// The same model for losses that are means of many terms.
+    pub fn of_many_terms(self) -> Self {
+        Self { averaged: true, ..self }
+    }
+
+    /// The losses that a forecast expects, with so much more in total. Where few terms lose, their spread grows alike.
+    pub fn raised(&self, losses: Losses, more: f64) -> Losses {
+        let growth = if self.averaged && losses.total > 0.0 { (more / losses.total).min(1.0) } else { 0.0 };
+        Losses { total: losses.total + more, spread: losses.spread * (1.0 + growth) }
     }
 
     /// The losses, given the number of trials that each block had.
@@ -71,7 +94,11 @@ impl LossModel {
         let spread = |(block, size, scale): (&Block, f64, f64)| {
             let variance = scale * scale * block.variance;
             match self.assumption {
-                Assumption::Blocks => prediction_errors(size, variance, scale * block.range),
+                // The first loss is predicted to be 0, or else the middle of its range.
+                Assumption::Blocks if self.averaged => {
+                    prediction_errors(size, variance, variance + (scale * block.mean_loss).powi(2))
+                }
+                Assumption::Blocks => prediction_errors(size, variance, (scale * block.range).powi(2) / 4.0),
                 _ => size * (variance + (scale * block.mean_loss - total / self.trials).powi(2)),
             }
         };
@@ -122,15 +149,15 @@ impl LossModel {
         let by_tail = |risk: f64| self.ln_tail(losses.total, mean) <= risk.ln();
         let by_bet = |risk: f64| {
             let (total, spread) = (self.in_units(losses.total), losses.spread / (self.unit * self.unit));
-            let bets = Bets { trials: self.trials, total, spread, risk };
+            let bets = Bets { trials: self.trials, total, spread, risk, evenly: self.averaged };
             match self.assumption {
                 Assumption::Blocks => bets.exclude_in_blocks(mean / self.unit),
-                Assumption::Sampled => bets.exclude_for_means(mean / self.unit),
                 _ => bets.exclude_with_memory(mean / self.unit),
             }
         };
         match (self.assumption, self.graded) {
-            (Assumption::Memory | Assumption::Sampled, _) => by_bet(risk),
+            _ if self.averaged => by_bet(risk),
+            (Assumption::Memory, _) => by_bet(risk),
             // Which of the two is better depends on the data, so they share the risk.
             (_, true) => by_bet(risk / 2.0) || by_tail(risk / 2.0),
             (_, false) => by_tail(risk),
@@ -187,6 +214,7 @@ mod tests {
             unit: 1.0,
             game: true,
             graded: false,
+            averaged: false,
             strata: Vec::new(),
         }
     }
@@ -229,7 +257,8 @@ mod tests {
         const TRIALS: u32 = 150;
         let n = f64::from(TRIALS);
         let ln_factorial = |k: u32| statrs::function::factorial::ln_factorial(k.into());
-        for assumption in [Assumption::Blocks, Assumption::Memory] {
+        let models = [Assumption::Blocks, Assumption::Memory].map(|own| [(own, false), (own, true)]);
+        for (assumption, has_many_terms) in models.concat() {
             let bound = |small: u32, large: u32| {
                 let [mean_loss, square] =
                     [0.1, 0.01].map(|size| (size * f64::from(small) + f64::from(large)) / n);
@@ -239,6 +268,7 @@ mod tests {
                     weight: 1.0,
                     range: 1.0,
                     all_or_nothing: false,
+                    has_many_terms,
                     mean_loss,
                     variance,
                 };

@@ -15,34 +15,24 @@ pub(super) struct Bets {
     /// A sum of squared deviations: each bet says which.
     pub spread: f64,
     pub risk: f64,
+    /// Whether the design lets one expect a small variance. High stakes are then as likely to be the best as low
+    /// ones, and all the different stakes have one weight.
+    pub evenly: bool,
 }
 
 impl Bets {
     /// The bet Π (1 − gYᵢ) / (1 − gq)ⁿ against an average loss q, which may depend on the past. `spread` is
     /// Σ (Yᵢ − Ȳ)². The product is bounded from below, by the chord of the logarithm or by a parabola.
     pub fn exclude_with_memory(self, mean: f64) -> bool {
-        self.win(self.ln_product(mean))
-    }
-
-    /// The same bet where each loss is the mean of many shots. Those vary little, and the highest stakes are
-    /// likely the best, so all the different stakes have one weight.
-    pub fn exclude_for_means(self, mean: f64) -> bool {
-        let stakes = 1 + (0..STAKES - 1).take_while(|&j| self.stake(j) < self.stake(j + 1)).count() as i32;
-        let ln_payoff = self.ln_product(mean);
-        let payoff = (0..stakes).map(|j| ln_payoff(self.stake(j)).exp()).sum::<f64>() / f64::from(stakes);
-        payoff * self.risk >= 1.0 + 1e-9
-    }
-
-    fn ln_product(self, mean: f64) -> impl Fn(f64) -> f64 {
         let (observed, rate) = (self.total / self.trials, (mean / self.trials).min(1.0));
         let room = 1.0 - observed;
-        move |stake| {
+        self.win(|stake| {
             let by_chord = self.total * (-stake).ln_1p();
             let penalty = curvature(stake * room / (1.0 - stake * observed)) * self.spread / (room * room);
             let by_parabola = self.trials * (-stake * observed).ln_1p() - penalty;
             let product = if room > 1e-6 { by_chord.max(by_parabola) } else { by_chord };
             product - self.trials * (-stake * rate).ln_1p()
-        }
+        })
     }
 
     /// The empirical Bernstein bet exp(g (mean − total) − ψ(g) spread), where `spread` adds up
@@ -57,16 +47,20 @@ impl Bets {
     }
 
     fn win(self, ln_payoff: impl Fn(f64) -> f64) -> bool {
-        let share = |j: i32| ln_payoff(self.stake(j)).exp() / f64::from((j + 1) * (j + 2));
-        (0..STAKES).map(share).sum::<f64>() * self.risk >= 1.0 + 1e-9
+        let different = 1 + (0..STAKES - 1).take_while(|&j| self.stake(j) < self.stake(j + 1)).count() as i32;
+        let share = |j: i32| {
+            ln_payoff(self.stake(j)).exp()
+                / f64::from(if self.evenly { different } else { (j + 1) * (j + 2) })
+        };
+        (0..if self.evenly { different } else { STAKES }).map(share).sum::<f64>() * self.risk >= 1.0 + 1e-9
     }
 }
 
 /// A bound on the squared errors of predicting each loss of a block by the mean of those before it,
-/// added up, and averaged over all orders of the trials.
-pub(super) fn prediction_errors(trials: f64, variance: f64, range: f64) -> f64 {
+/// added up, and averaged over all orders of the trials. `first` bounds that of the first loss.
+pub(super) fn prediction_errors(trials: f64, variance: f64, first: f64) -> f64 {
     let later = (trials - 1.0).max(1.0);
-    range * range / 4.0 + variance * trials * (1.0 + (1.0 + later.ln()) / later)
+    first + variance * trials * (1.0 + (1.0 + later.ln()) / later)
 }
 
 /// ψ(g), for which ln(1 + gξ) ≥ gξ − ψ(g) ξ² whenever ξ ≥ −1.

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::score::Weights;
-use crate::experiment::sampling::Sampling;
+use crate::experiment::sampling::{Class, Sampling};
 use crate::{Party, Setting};
 
 /// The least likely thing about some lists.
@@ -26,7 +26,7 @@ pub(super) fn of_sampled(sampling: &Sampling, sizes: &Weights) -> Doubt {
 
     let mut by_class = vec![0.0; sampling.classes.len()];
     used().for_each(|(_, (class, size))| by_class[class] += size);
-    let of_class = |(class, &count): (&crate::experiment::sampling::Class, &f64)| {
+    let of_class = |(class, &count): (&Class, &f64)| {
         let tests = 2.0 * by_class.len() as f64;
         (ln_tail(count, trials, class.ln_chance) + tests.ln(), class.sizes[0], count)
     };
@@ -44,6 +44,15 @@ pub(super) fn of_sampled(sampling: &Sampling, sizes: &Weights) -> Doubt {
     let lists = (used().map(of_list).fold(0.0, f64::min), REPEATS.to_owned());
     let likeliest = (0..sampling.classes.len()).map(ln_of_list).fold(f64::NEG_INFINITY, f64::max);
 
+    let mut seen = vec![0.0; sampling.classes.len()];
+    used().for_each(|(_, (class, _))| seen[class] += 1.0);
+    let lacks_some = |&class: &usize| seen[class] < sampling.classes[class].ln_lists.exp().round();
+    let ln_of_lacking = |class: usize| {
+        (seen.len() as f64).ln() + sampling.classes[class].ln_lists - trials * ln_of_list(class).exp()
+    };
+    let lacking = (0..seen.len()).filter(lacks_some).map(ln_of_lacking).fold(0.0, f64::min);
+    let lacking = (lacking, "some list is missing that so many trials would have met".to_owned());
+
     let parties: usize = sampling.classes[0].sizes.iter().sum();
     let share = |setting: usize| {
         let each = sampling.classes.iter().map(|class| class.ln_chance.exp() * class.sizes[setting] as f64);
@@ -51,7 +60,7 @@ pub(super) fn of_sampled(sampling: &Sampling, sizes: &Weights) -> Doubt {
     };
     let chances = vec![(0..sampling.classes[0].sizes.len()).map(share).collect(); parties];
     let used: Vec<_> = used().map(|(settings, (_, size))| (&settings[..], size)).collect();
-    least([repeats(&used, likeliest), lists, by_party(&used, &chances)].into_iter().chain(classes))
+    least([repeats(&used, likeliest), lists, lacking, by_party(&used, &chances)].into_iter().chain(classes))
 }
 
 /// Tests lists against parties that each draw with their own `chances`.

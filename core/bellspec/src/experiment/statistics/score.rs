@@ -25,6 +25,8 @@ const MAX_PAIRS: usize = 1 << 28;
 pub(super) const MAX_TABLE: f64 = 1e6;
 /// The most factors in the terms of a symmetric expression that is written out.
 const MAX_FACTORS: f64 = 7e7;
+/// So many terms at one list of settings are many.
+const MANY_TERMS: usize = 8;
 /// Up to this many terms, the one that no trial measures is looked for, to name it.
 const FEW_TERMS: f64 = 4096.0;
 /// Relative to the size of the coefficients: numbers this close count as equal.
@@ -44,6 +46,8 @@ pub(in crate::experiment) struct Block {
     pub range: f64,
     /// Whether every outcome loses either nothing or the whole range.
     pub all_or_nothing: bool,
+    /// Whether the score adds up many terms, over more outcomes than are tabulated.
+    pub has_many_terms: bool,
     pub mean_loss: f64,
     pub variance: f64,
 }
@@ -86,12 +90,13 @@ pub(in crate::experiment) fn terms_of(expression: &Expression, lists: f64) -> Re
     let (scenario, (full, all)) = (expression.scenario(), count_terms(expression));
     if expression.is_symmetric() && scenario.is_binary() && full > lists.max(FEW_TERMS) {
         return Err(Error::Invalid(format!(
-            "the inequality needs {full:.3e} combinations of settings, and the trials have {lists}"
+            "the inequality needs {} combinations of settings, and the trials have {lists}",
+            if full < 1e7 { full.to_string() } else { format!("about {full:.1e}") }
         )));
     }
     if expression.is_symmetric() && all * scenario.party_count() as f64 > MAX_FACTORS {
         return Err(Error::TooLarge(format!(
-            "the inequality has {all:.3e} terms, too many to take one by one"
+            "the inequality has about {all:.1e} terms, too many to take one by one"
         )));
     }
     Ok(expression.expanded_terms()?)
@@ -218,6 +223,7 @@ impl Scored {
                 weight,
                 range: score.best - score.worst,
                 all_or_nothing: score.all_or_nothing,
+                has_many_terms: !score.is_tabulated() && shares.len() >= MANY_TERMS,
                 mean_loss,
                 variance: (squares / total - mean_loss * mean_loss).max(0.0),
             });

@@ -46,6 +46,10 @@ impl<'a> Score<'a> {
         Self { terms, shape, table: Some(table), best, worst, all_or_nothing }
     }
 
+    pub fn is_tabulated(&self) -> bool {
+        self.table.is_some()
+    }
+
     pub fn of(&self, outcomes: &[u8]) -> f64 {
         match &self.table {
             Some(table) => {

@@ -12,7 +12,7 @@ use super::score::{Scored, Weights, nearly_equal, terms_of};
 use crate::experiment::counts::{Counts, settings_name};
 use crate::experiment::products::{Product, Products};
 use crate::experiment::sampling::{ListScore, Sampling};
-use crate::{Expression, Result, Setting};
+use crate::{Error, Expression, Result, Setting, Surd};
 
 /// Relative to the range of a drawn list's score: more than the rounding errors of its chance.
 const MARGIN: f64 = 1e-8;
@@ -100,15 +100,15 @@ impl Tested {
         let products = terms.iter().map(|(term, _)| Product::new(&Operator::of_term(scenario, term)));
         let products = Products::new(scenario.party_count(), products);
         let unit = expression.reach().to_f64();
-        let factor = |(product, (_, value)): (&Product, &(_, &crate::Surd))| {
+        let factor = |(product, (_, value)): (&Product, &(_, &Surd))| {
             let chance =
                 product.settings.iter().map(|&(party, setting)| chances[party][usize::from(setting.0)]);
             value.to_f64() / unit / chance.product::<f64>()
         };
         let factors: Vec<f64> = products.all.iter().zip(&terms).map(factor).collect();
         let range = 2.0 * factors.iter().map(|factor| factor.abs()).sum::<f64>();
-        if !(range < 1e100) {
-            return Err(crate::Error::option(
+        if range >= 1e100 {
+            return Err(Error::option(
                 "probabilities",
                 "they give some term of the inequality next to no chance",
             ));
@@ -126,7 +126,8 @@ impl Tested {
                 });
             }
         }
-        let model = LossModel::of_draws(counts.trials() as f64, range, false, true, assumption);
+        let model =
+            LossModel::of_draws(counts.trials() as f64, range, false, true, assumption).of_many_terms();
         Ok(Self::of_draws(model, &sample, unit, 1.0, range))
     }
 

@@ -17,9 +17,11 @@ const WORTH_POINTING_OUT: f64 = 0.05;
 /// Counts are sparse if this share of the trials has one list of outcomes, such as "no click".
 const SPARSE: f64 = 0.9;
 
-/// The forms of an inequality are searched for up to this many parties. Unasked, for a hint, they are searched
-/// for up to the second number.
-const MOST_RELABELLED: (usize, usize) = (32, 14);
+/// The forms of a spec are searched for up to this many parties.
+const MOST_RELABELLED: usize = 32;
+
+/// The catalogue is searched, and another form of a spec pointed out, for up to this many.
+const MOST_UNASKED: usize = 14;
 
 /// An experiment that is one of `experiments`, which share the error probability.
 pub(super) struct Experiment<'a> {
@@ -105,7 +107,7 @@ impl Experiment<'_> {
 
     /// A form of the spec that the data violate, and whose value lies further beyond the local bound than `own`.
     fn violated_relabelling(&self, own: Option<f64>) -> Option<Relabelled> {
-        self.job.spec.filter(|spec| spec.scenario().party_count() <= MOST_RELABELLED.1)?;
+        self.job.spec.filter(|spec| spec.scenario().party_count() <= MOST_UNASKED)?;
         let Picked { form, evidence, .. } = self.pick(&self.recording.as_recorded().ok()?).ok()?;
         let gain = own.map(|own| evidence.excess() - own);
         let violated = evidence.p_value.to_f64() < WORTH_POINTING_OUT && gain.is_none_or(|gain| gain > 1e-9);
@@ -140,11 +142,14 @@ impl Experiment<'_> {
     fn pick_in(&self, counts: &Counts, file: &Dataset) -> Result<Picked> {
         self.analysis(counts)?.check_not_sampled()?;
         let parties = counts.scenario().party_count();
-        if parties > MOST_RELABELLED.0 {
+        let (most, sought) = match self.job.spec {
+            Some(_) => (MOST_RELABELLED, "a form of the spec"),
+            None => (MOST_UNASKED, "an inequality"),
+        };
+        if parties > most {
             return Err(Error::TooLarge(format!(
-                "the file has {parties} parties, and an inequality or a form of one is looked for up to {}: give the spec \
-                 that the experiment was planned for, to test as it stands",
-                MOST_RELABELLED.0
+                "the file has {parties} parties, and {sought} is looked for up to {most}: give the spec that the \
+                 experiment was planned for, such as `mermin({parties})`, to test as it stands"
             )));
         }
         let Forms { best, tried } = Forms::in_counts(self.job.among(), counts, self.job.progress)?;

@@ -147,8 +147,10 @@ impl<'a> Job<'a> {
     }
 
     fn may_leave_out_fidelity(&self, error: &Error) -> bool {
-        // With many outcomes the statistics are often within reach where the fidelity is not.
-        let may_be_large = self.spec.is_none_or(|spec| !spec.scenario().is_binary());
+        // With many outcomes or parties the statistics are often within reach where the fidelity is not.
+        let is_large =
+            |shape: &crate::Scenario| !shape.is_binary() || shape.party_count() > crate::Ideal::MAX_QUBITS;
+        let may_be_large = self.spec.is_none_or(|spec| is_large(spec.scenario()));
         self.request.certificate.is_none() && (may_be_large || matches!(error, Error::Unsupported(_)))
     }
 }
