@@ -15,7 +15,7 @@ fn random_spec(state: &State, symmetric: bool, random: &mut ChaCha8Rng) -> Spec 
     let mut term = |index: usize| {
         // Short terms on neighbours, and some of full length, so that graph states and GHZ states both show.
         let (start, length) =
-            (random.random_range(0..QUBITS), if index % 4 == 0 { QUBITS } else { 2 + index % 3 });
+            (random.random_range(0..QUBITS), if index.is_multiple_of(4) { QUBITS } else { 2 + index % 3 });
         let letter = |party| {
             ((party + QUBITS - start) % QUBITS < length)
                 .then(|| Letter::observable(Setting(random.random_range(0..2))))
@@ -103,4 +103,17 @@ fn bounds_of_many_parties_come_from_the_target() {
     assert!((1.0 - 1e-9..1.0).contains(&(found.quantum_lower.unwrap() / maximum)));
     assert!((1.0..1.0 + 1e-9).contains(&(found.quantum_upper.unwrap() / maximum)));
     assert!(found.omitted.is_empty() && found.to_string().contains("1.136"));
+}
+
+#[test]
+fn no_product_state_passes_the_trivial_fidelity_of_a_graph_state() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    for density in [0.2, 0.5, 1.0] {
+        let pairs = (0..QUBITS).flat_map(|b| (0..b).map(move |a| (Party(a), Party(b))));
+        let edges: Vec<_> = pairs.filter(|_| random.random_bool(density)).collect();
+        let spec = random_spec(&State::graph(QUBITS, edges).unwrap(), false, &mut random);
+        let [limit, found] = [Ideal::of_any_size, Ideal::of].map(|of| of(&spec).unwrap().trivial_fidelity());
+        // The complete graph's state is a GHZ state.
+        assert!(found <= limit + 1e-12 && (density < 1.0 || limit == 0.5), "{found} and {limit}");
+    }
 }

@@ -196,9 +196,10 @@ impl Claim {
             Some(evidence) if trivial => {
                 return format!(
                     "At {}, this experiment certifies nothing{} beyond the trivial fidelity,\n\
-                     which a product state has: {:.decimals$} (numerical). {}",
+                     {}: {:.decimals$} (numerical). {}",
                     evidence.confidence_level(),
                     if self.bound.regions.is_some() { " about the whole state" } else { "" },
+                    ideal.trivial_clause(),
                     ideal.trivial_fidelity(),
                     evidence.violation()
                 );
@@ -215,7 +216,10 @@ impl Claim {
             ),
         };
         if trivial {
-            text += "\nThat is no better than the trivial fidelity, which a product state has: it certifies nothing.";
+            text += &format!(
+                "\nThat is no better than the trivial fidelity, {}: it certifies nothing.",
+                ideal.trivial_clause()
+            );
         } else if let rank @ 2.. = self.rank_shown_by(decimals) {
             text += &format!(
                 "\nThat is above {:.decimals$} (numerical), so {} {}entanglement.",

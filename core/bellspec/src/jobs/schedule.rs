@@ -171,7 +171,9 @@ impl Schedule {
             writeln!(out, "  {}{times}", if is_word { settings_label(&list) } else { settings_name(&list) })?;
         }
         if self.settings.len() > most {
-            writeln!(out, "  and {} more, which the JSON lists", self.settings.len() - most)?;
+            let with_seed =
+                self.seed.map(|seed| format!(", with the option `seed={seed}`")).unwrap_or_default();
+            writeln!(out, "  and {} more, which the JSON lists{with_seed}", self.settings.len() - most)?;
         }
         writeln!(out, "{}with the measurements", if self.settings.is_empty() { "" } else { "\n" })?;
         if parties > FEW_PARTIES {

@@ -254,12 +254,21 @@ impl Ideal {
         }
     }
 
-    /// The largest fidelity of a product state with the target, found by a seeded search.
+    /// The largest fidelity of a product state with the target, found by a seeded search. For a graph state that is
+    /// not written out it is a limit, which no product state passes.
     pub fn trivial_fidelity(&self) -> f64 {
         *self.trivial_fidelity.get_or_init(|| match &self.structure {
             Some(structure) => structure.trivial_fidelity(),
             None => overlap::with_product_states(self.state.as_slice(), &self.dimensions),
         })
+    }
+
+    /// What the trivial fidelity is, as a clause.
+    pub(crate) fn trivial_clause(&self) -> &'static str {
+        match self.structure.as_ref().is_none_or(Structure::is_trivial_fidelity_attained) {
+            true => "which a product state has",
+            false => "which no product state passes",
+        }
     }
 
     /// The fidelity above which a state has genuine multipartite entanglement: the target's largest

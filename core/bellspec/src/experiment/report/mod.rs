@@ -120,8 +120,9 @@ impl Page {
             (
                 "trivial fidelity",
                 format!(
-                    "{:.decimals$} (numerical), which a product state has",
-                    bound.ideal.trivial_fidelity()
+                    "{:.decimals$} (numerical), {}",
+                    bound.ideal.trivial_fidelity(),
+                    bound.ideal.trivial_clause()
                 ),
             ),
         ]);

@@ -68,7 +68,7 @@ pub(crate) fn ideal_axes(spec: &Spec) -> Option<Vec<Vec<[f64; 3]>>> {
 /// Whether a self-test with these options has patches.
 pub(crate) fn are_used(spec: &Spec, options: &FidelityOptions) -> bool {
     let is_open = options.extraction == ExtractionChoice::Best
-        && options.settings.symmetry
+        && (options.settings.symmetry || check_size(spec).is_err())
         && spec.scenario().party_count() >= FEWEST_PARTIES;
     (is_open || options.extraction == ExtractionChoice::Patches) && Reading::of(spec).is_ok()
 }

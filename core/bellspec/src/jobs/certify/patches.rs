@@ -2,7 +2,7 @@
 
 use super::Certified;
 use crate::plot::{graph_plot, rounded_down};
-use crate::{PatchBound, Result};
+use crate::{ExtractionChoice, PatchBound, Result};
 
 /// A longer table shows only this many patches, the weakest. The JSON has them all.
 const MOST_PRINTED: usize = 40;
@@ -21,7 +21,7 @@ impl Certified {
         Ok(())
     }
 
-    fn has_observed_patches(&self) -> bool {
+    pub(super) fn has_observed_patches(&self) -> bool {
         self.patches.iter().any(|patch| patch.observed.is_some())
     }
 
@@ -43,9 +43,14 @@ impl Certified {
             ),
             None => "The Bell value alone allows all of its shortfall to lie in any one patch.".into(),
         };
+        let channels = match self.extraction.as_deref() == Some(ExtractionChoice::Patches.name()) {
+            true => "",
+            false => "\nThe patches have channels of their own, and not those of the fidelity above.",
+        };
         format!(
-            "The bound of each patch {range}. It is the least probability that the extracted qubits give +1 for\n\
-             the stabilisers of all the patch's parties. For k parties, a bound of 1/2^k is what random qubits give.\n{source}"
+            "The bound of each patch {range}. With at least that probability, the extracted qubits give +1 for\n\
+             the stabilisers of all the patch's parties. Above 1/2, that shows entanglement, if the patch has several parties.\n\
+             {source}{channels}"
         )
     }
 

@@ -204,10 +204,15 @@ impl Certified {
             [only] => format!(", for {only}"),
             _ => String::new(),
         };
+        let mut answers = self.groups.iter().filter_map(|group| group.answer.as_ref());
+        let doubled = match answers.any(|answer| answer.has_observed_patches()) {
+            true => ", and by 2 for the patches, which the JSON lists",
+            false => "",
+        };
         let significant = evidence.iter().filter(|evidence| evidence.is_significant()).count();
         format!(
             "The violation is significant in {significant} of {} experiments. With {level}, all the bounds below hold at\n\
-             once, and each p-value is multiplied by the number of experiments. A fidelity is a lower bound, up to local\n\
+             once, and each p-value is multiplied by the number of experiments{doubled}. A fidelity is a lower bound, up to local\n\
              operations{target}.",
             self.groups.len()
         )
@@ -294,7 +299,10 @@ impl Certified {
             rows.push(("target", largest_kets(&bound.ideal)));
         }
         let trivial = bound.ideal.trivial_fidelity();
-        rows.push(("trivial fidelity", format!("{trivial:.7} (numerical), which a product state has")));
+        rows.push((
+            "trivial fidelity",
+            format!("{trivial:.7} (numerical), {}", bound.ideal.trivial_clause()),
+        ));
         rows.extend(claim.schmidt_row(7));
         if let Some(ceiling) = self.ceiling {
             // The last bits are noise, which must not round 1/2 up.

@@ -148,17 +148,31 @@ impl Graph {
         reached.len() == self.neighbours.len()
     }
 
-    /// The fidelity of |+⟩ on vertices of which no two are joined, and |0⟩ on the others. They are picked greedily.
-    pub fn with_product_states(&self) -> f64 {
-        let mut left: BTreeSet<_> = (0..self.neighbours.len()).collect();
+    /// Two limits on the largest fidelity of a product state, which is hard to find. The lower is that of |+⟩ on
+    /// vertices of which no two are joined, and |0⟩ on the others. The upper is the largest squared Schmidt
+    /// coefficient between these two sets: 2^−r, where r is the rank over GF(2) of the edges between them.
+    pub fn with_product_states(&self) -> [f64; 2] {
+        let (apart, mut basis) = (self.independent_set(), BTreeMap::<usize, BTreeSet<usize>>::new());
+        for &vertex in &apart {
+            let mut row = BTreeSet::from_iter(self.neighbours[vertex].iter().copied());
+            while let Some(other) = row.first().and_then(|first| basis.get(first)) {
+                row = &row ^ other;
+            }
+            basis.extend(row.first().copied().map(|first| (first, row)));
+        }
+        [self.neighbours.len() - apart.len(), basis.len()].map(|halvings| 0.5f64.powi(halvings as i32))
+    }
+
+    /// Many vertices of which no two are joined, picked greedily.
+    fn independent_set(&self) -> Vec<usize> {
+        let (mut left, mut chosen) = (BTreeSet::from_iter(0..self.neighbours.len()), Vec::new());
         let degree = |vertex: usize, left: &BTreeSet<_>| {
             self.neighbours[vertex].iter().filter(|&own| left.contains(own)).count()
         };
-        let mut fidelity = 1.0;
         while let Some(vertex) = left.iter().copied().min_by_key(|&vertex| degree(vertex, &left)) {
-            left.remove(&vertex);
-            self.neighbours[vertex].iter().filter(|&own| left.remove(own)).for_each(|_| fidelity /= 2.0);
+            left.retain(|own| *own != vertex && self.neighbours[vertex].binary_search(own).is_err());
+            chosen.push(vertex);
         }
-        fidelity
+        chosen
     }
 }

@@ -37,12 +37,19 @@ impl Structure {
         }
     }
 
-    /// The largest fidelity of a product state that a search finds.
+    /// The largest fidelity of a product state, or for a graph state a limit on it.
     pub fn trivial_fidelity(&self) -> f64 {
         match &self.state {
             Compact::Symmetric(state) => state.with_product_states(),
-            Compact::Graph(graph) => graph.with_product_states(),
+            Compact::Graph(graph) => graph.with_product_states()[1],
         }
+    }
+
+    /// Whether a product state is known that has that fidelity.
+    pub fn is_trivial_fidelity_attained(&self) -> bool {
+        let Compact::Graph(graph) = &self.state else { return true };
+        let [attained, limit] = graph.with_product_states();
+        attained == limit
     }
 
     /// The largest squared Schmidt coefficient over all cuts.
