@@ -172,7 +172,7 @@ impl Schedule {
         }
         if self.settings.len() > most {
             let with_seed =
-                self.seed.map(|seed| format!(", with the option `seed={seed}`")).unwrap_or_default();
+                self.analysis.seed.map(|seed| format!(", with the option `seed={seed}`")).unwrap_or_default();
             writeln!(out, "  and {} more, which the JSON lists{with_seed}", self.settings.len() - most)?;
         }
         writeln!(out, "{}with the measurements", if self.settings.is_empty() { "" } else { "\n" })?;
