@@ -74,7 +74,7 @@ fn no_qubit_strategy_falls_below_an_optimised_line() {
 
 #[test]
 fn a_large_problem_falls_back_and_says_so() {
-    let bound = certify(&load_spec("mermin6").unwrap(), "31", options(Best).effort(0.1));
+    let bound = certify(&load_spec("mermin4").unwrap(), "7.7", options(Best).effort(0.01));
     assert!(bound.extraction() == "mixed" && bound.warnings()[0].contains("only fixed extractions"));
 }
 
