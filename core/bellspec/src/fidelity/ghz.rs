@@ -60,8 +60,8 @@ impl GhzTheorem {
 }
 
 impl Rule for GhzTheorem {
-    fn limit(&self) -> Option<f64> {
-        Some(self.limit)
+    fn limit(&self) -> f64 {
+        self.limit
     }
 
     fn is_tight(&self) -> bool {

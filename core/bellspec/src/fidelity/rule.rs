@@ -13,13 +13,11 @@ use crate::{Ideal, Reduction, Result, Spec};
 
 /// An argument that fits one spec.
 pub(super) trait Rule: Send + Sync {
-    /// A proven limit on the quantum value less the constant, negated for a `>=` inequality, if one comes cheaply.
-    fn limit(&self) -> Option<f64>;
+    /// A proven limit on the quantum value less the constant, negated for a `>=` inequality.
+    fn limit(&self) -> f64;
 
-    /// Whether no program can prove more.
-    fn is_tight(&self) -> bool {
-        false
-    }
+    /// Whether no program is to be tried beside it: none can prove more, or the options rule them out.
+    fn is_tight(&self) -> bool;
 
     /// The best line for a Bell value.
     fn prove(&self, value: &Admitted, options: &FidelityOptions) -> Result<Proof>;

@@ -55,7 +55,7 @@ impl<'a> SelfTest<'a> {
         options.check()?;
         let (spec, ideal) = with_any_target(given_spec)?;
         let rule = rule::find(&spec, &ideal, options)?;
-        let limit = rule.as_ref().and_then(|rule| rule.limit());
+        let limit = rule.as_ref().map(|rule| rule.limit());
         let self_test = Self {
             rule,
             programs: OnceLock::new(),

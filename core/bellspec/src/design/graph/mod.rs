@@ -13,6 +13,7 @@ use super::options::DesignOptions;
 use super::result::{Design, listed};
 use crate::fidelity::patches::{Cells, Role, Test, offer};
 use crate::program::SolveOptions;
+use crate::strategy::structure::Graph;
 use crate::{
     Error, Expression, Letter, Measurement, Party, Result, Scenario, Sense, Setting, Spec, State, Surd,
 };
@@ -73,12 +74,7 @@ pub(super) fn design(state: &State, options: &DesignOptions) -> Result<Design> {
 }
 
 fn neighbours(state: &State) -> Result<Vec<Vec<usize>>> {
-    let mut neighbours = vec![Vec::new(); state.qubits()];
-    for (Party(first), Party(second)) in state.edges().unwrap_or_default() {
-        neighbours[first].push(second);
-        neighbours[second].push(first);
-    }
-    neighbours.iter_mut().for_each(|own| own.sort_unstable());
+    let Graph { neighbours } = Graph::new(state.qubits(), &state.edges().unwrap_or_default());
     match neighbours.iter().position(Vec::is_empty) {
         None => Ok(neighbours),
         Some(lone) => Err(Error::Unsupported(format!(

@@ -135,8 +135,8 @@ impl Patches {
 }
 
 impl Rule for Patches {
-    fn limit(&self) -> Option<f64> {
-        Some(self.regions.limit())
+    fn limit(&self) -> f64 {
+        self.regions.limit()
     }
 
     fn is_tight(&self) -> bool {
